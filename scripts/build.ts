@@ -1,0 +1,57 @@
+// Builds dist/ when a source has changed. With --types, also the type declarations.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, type BuildOptions } from 'esbuild';
+import { compileKernels } from './compile-kernels.js';
+
+const STAMP = 'dist/.sources';
+/** Loading these as bundled code, not as hundreds of files, halves the command's start-up time. */
+const INLINED = ['zod', 'commander', 'p-map'];
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
+const common: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'esm',
+  logLevel: 'warning',
+  // Bundled CommonJS packages call require for Node's own modules.
+  banner: {
+    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+  },
+};
+
+function digestSources(): string {
+  const hash = createHash('sha256').update(readFileSync('package-lock.json'));
+  const paths = ['shared', 'cli', 'functions', 'infra', 'scripts']
+    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  for (const path of paths.sort()) hash.update(path).update(readFileSync(path));
+  return hash.digest('hex');
+}
+
+async function bundlePackage(): Promise<void> {
+  await build({
+    ...common,
+    entryPoints: { cli: 'cli/main.ts', index: 'shared/index.ts', worker: 'shared/client/worker.ts' },
+    outdir: 'dist',
+    splitting: true,
+    external: Object.keys(manifest.dependencies).filter((name) => !INLINED.includes(name)),
+  });
+  chmodSync('dist/cli.js', 0o755);
+}
+
+await compileKernels();
+const digest = digestSources();
+if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
+  rmSync('dist', { recursive: true, force: true });
+  await bundlePackage();
+  writeFileSync(STAMP, digest);
+}
+if (process.argv.includes('--types') && !existsSync('dist/types')) {
+  const compiler = 'node_modules/typescript/bin/tsc';
+  execFileSync(process.execPath, [compiler, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+}

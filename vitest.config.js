@@ -1,0 +1,31 @@
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+// Time-outs only stop a hang. Speed is measured in bench/.
+const suite = (name, include, settings) => ({
+  test: {
+    name,
+    include,
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    env: { BELFRY_HOME: join(tmpdir(), 'belfry-test-home') },
+    ...settings,
+  },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      suite('unit', ['test/**/*.test.ts'], {
+        exclude: ['test/cloud/**', 'test/reference/**'],
+        setupFiles: ['test/support/no-real-aws.ts'],
+        isolate: false,
+        testTimeout: 180_000,
+      }),
+      suite('reference', ['test/reference/**/*.test.ts'], { setupFiles: ['test/support/no-real-aws.ts'] }),
+      suite('cloud', ['test/cloud/**/*.test.ts'], { globalSetup: ['test/cloud/deploy.ts'] }),
+    ],
+  },
+});
