@@ -1,0 +1,44 @@
+import { Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import type { FileInfo, Files } from '../engine/contract.js';
+import { codeOf, InputError, messageOf } from '../errors.js';
+
+/** Joins chunks, stopping once there are at least `limit` bytes. */
+export async function collectBytes(chunks: AsyncIterable<Uint8Array>, limit = Infinity): Promise<Buffer> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    if ((size += chunk.length) >= limit) break;
+  }
+  return Buffer.concat(parts);
+}
+
+export async function isGzipped(files: Files, file: FileInfo): Promise<boolean> {
+  const [first, second] = await collectBytes(files.read(file, 0, 2));
+  return first === 0x1f && second === 0x8b;
+}
+
+/** A file's content, unpacked if it is gzipped, whatever its name. */
+export async function* readContent(files: Files, file: FileInfo): AsyncGenerator<Uint8Array> {
+  if (!(await isGzipped(files, file))) return yield* files.read(file);
+  const packed = Readable.from(files.read(file), { highWaterMark: 1 });
+  const unpacked = createGunzip({ chunkSize: 2 ** 18 });
+  try {
+    yield* packed.on('error', (error) => unpacked.destroy(error)).pipe(unpacked);
+  } catch (error) {
+    if (!codeOf(error)?.startsWith('Z_')) throw error;
+    throw new InputError(
+      `${file.uri} is a damaged gzip file (${messageOf(error)}). Copy or compress it again.`,
+    );
+  } finally {
+    packed.destroy();
+  }
+}
+
+/** The one file at an address, for what cannot be a folder, such as a model. */
+export async function findFile(files: Files, address: string): Promise<FileInfo> {
+  const [file] = await files.list(address);
+  if (file.path !== '') throw new InputError(`${address} is a folder. Name one file, such as ${file.uri}.`);
+  return file;
+}

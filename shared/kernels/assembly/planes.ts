@@ -1,0 +1,85 @@
+// AssemblyScript. A plane is one bit a row, set where a column is in one state, in 64-bit words.
+
+/** Packs `count` planes from byte codes: plane p marks code p. Codes are padded to whole words. */
+export function pack(codes: usize, words: i32, count: i32, planes: usize): void {
+  for (let plane = 0; plane < count; plane++) {
+    const state = i8x16.splat(<i8>plane);
+    const out = planes + <usize>(plane * words) * 8;
+    for (let word = 0; word < words; word++) {
+      const at = codes + <usize>word * 64;
+      const to = out + <usize>word * 8;
+      store<u16>(to, <u16>i8x16.bitmask(i8x16.eq(v128.load(at), state)));
+      store<u16>(to, <u16>i8x16.bitmask(i8x16.eq(v128.load(at, 16), state)), 2);
+      store<u16>(to, <u16>i8x16.bitmask(i8x16.eq(v128.load(at, 32), state)), 4);
+      store<u16>(to, <u16>i8x16.bitmask(i8x16.eq(v128.load(at, 48), state)), 6);
+    }
+  }
+}
+
+/** Adds each plane's number of set bits to `totals`. */
+export function countPlanes(planes: usize, count: i32, words: i32, totals: usize): void {
+  for (let plane = 0; plane < count; plane++) {
+    const start = planes + <usize>(plane * words) * 8;
+    let sum: u64 = 0;
+    for (let word = 0; word < words; word++) sum += popcnt<u64>(load<u64>(start + <usize>word * 8));
+    add(totals + <usize>plane * 8, sum);
+  }
+}
+
+function add(at: usize, count: u64): void {
+  store<f64>(at, load<f64>(at) + <f64>(<i32>count));
+}
+
+/**
+ * Adds to `counts[i][j]` the rows in both left plane i and right plane j, for j from `starts[i]`. Four
+ * right planes share each load of the left, so `rightCount` and the starts are multiples of four, and the
+ * right planes are interleaved by `interleave`.
+ */
+export function countPairs(
+  left: usize,
+  leftCount: i32,
+  right: usize,
+  rightCount: i32,
+  words: i32,
+  starts: usize,
+  counts: usize,
+): void {
+  const bytes = <usize>words * 8;
+  for (let j = 0; j < rightCount; j += 4) {
+    const four = right + <usize>j * bytes;
+    for (let i = 0; i < leftCount && load<i32>(starts + <usize>i * 4) <= j; i++) {
+      let first: u64 = 0;
+      let second: u64 = 0;
+      let third: u64 = 0;
+      let fourth: u64 = 0;
+      let at = left + <usize>i * bytes;
+      let other = four;
+      const end = at + bytes;
+      do {
+        const word = load<u64>(at);
+        const next = load<u64>(at, 8);
+        first += popcnt<u64>(word & load<u64>(other)) + popcnt<u64>(next & load<u64>(other, 32));
+        second += popcnt<u64>(word & load<u64>(other, 8)) + popcnt<u64>(next & load<u64>(other, 40));
+        third += popcnt<u64>(word & load<u64>(other, 16)) + popcnt<u64>(next & load<u64>(other, 48));
+        fourth += popcnt<u64>(word & load<u64>(other, 24)) + popcnt<u64>(next & load<u64>(other, 56));
+        at += 16;
+        other += 64;
+      } while (at < end);
+      const out = counts + <usize>(i * rightCount + j) * 8;
+      add(out, first);
+      add(out + 8, second);
+      add(out + 16, third);
+      add(out + 24, fourth);
+    }
+  }
+}
+
+/** Lays planes out in fours, word by word, so that `countPairs` reads them as one stream. */
+export function interleave(planes: usize, count: i32, words: i32, out: usize): void {
+  for (let plane = 0; plane < count; plane++) {
+    const from = planes + <usize>(plane * words) * 8;
+    const to = out + <usize>((plane & ~3) * words + (plane & 3)) * 8;
+    for (let word = 0; word < words; word++)
+      store<u64>(to + <usize>word * 32, load<u64>(from + <usize>word * 8));
+  }
+}
