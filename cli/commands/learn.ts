@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { learnerNames, loadProgram } from '../../shared/algorithms/registry.js';
+import type { Program } from '../../shared/engine/contract.js';
+import type { Model } from '../../shared/models/model.js';
+import { describeModel } from '../../shared/report/text.js';
+import { addExample, printResult } from '../command.js';
+import { addJobFlags, formatSummary, runJobCommand, shellWord, type JobFlags } from '../job-command.js';
+import { Reporter } from '../progress.js';
+
+async function learn(program: Program, data: string[], flags: JobFlags, command: Command): Promise<void> {
+  const { output } = flags;
+  if (output === undefined && !flags.detach && !flags.dryRun) {
+    command.error('error: say where the model goes, with -o model.json');
+  }
+  const result = await runJobCommand(program, data, flags);
+  if (!result || output === undefined || output === '-') return;
+  printResult(flags, result.summary, () => {
+    const model = JSON.parse(String(result.output?.bytes)) as Model;
+    return `${describeModel(model, { brief: true })}\n\n${formatSummary(result.summary)}`;
+  });
+  if (!flags.json)
+    new Reporter(flags.quiet).hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);
+}
+
+export async function configure(command: Command): Promise<void> {
+  addExample(command, 'learn chow-liu visits.csv -o model.json');
+  const named = learnerNames.filter((name) => process.argv[3] === name);
+  for (const program of await Promise.all((named.length > 0 ? named : learnerNames).map(loadProgram))) {
+    const learner = command
+      .command(program.name)
+      .description(program.description)
+      .argument('<DATA...>', 'files, folders, s3:// addresses, or - for standard input')
+      .option('-o, --output <MODEL>', 'where to write the model');
+    const target = 'target' in program.options.shape ? ' --target outcome' : '';
+    addExample(learner, `learn ${program.name} visits.csv${target} -o model.json`);
+    addJobFlags(learner, program).action((data: string[], flags: JobFlags) =>
+      learn(program, data, flags, learner),
+    );
+  }
+}

@@ -1,0 +1,73 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import * as z from 'zod';
+import { flagOf, jobOptions, metaOf, type OptionMeta } from '../shared/options.js';
+import { tableOptions } from '../shared/data/options.js';
+
+/** The schema inside any `optional` and `default`. */
+function unwrap(schema: z.core.$ZodType): z.core.$ZodType {
+  return schema instanceof z.ZodOptional || schema instanceof z.ZodDefault ? unwrap(schema.unwrap()) : schema;
+}
+
+function takesNumber(schema: z.core.$ZodType): boolean {
+  return schema instanceof z.ZodNumber || (schema instanceof z.ZodUnion && schema.options.some(takesNumber));
+}
+
+/** Splits at commas; `\,` is a comma within a name. */
+function splitList(text: string): string[] {
+  return text.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ','));
+}
+
+function addPair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  // A name that holds "=" is written with "\=". A value may hold it freely, as in size=>=5.
+  const at = text.search(/(?<!\\)=/);
+  if (at < 0) throw new InvalidArgumentError('Write it as NAME=VALUE.');
+  const [name, value] = [text.slice(0, at).replaceAll('\\=', '='), text.slice(at + 1)];
+  if (Object.hasOwn(earlier, name) && earlier[name] !== value) {
+    throw new InvalidArgumentError(`${name} was already given as ${earlier[name]}.`);
+  }
+  return { ...earlier, [name]: value };
+}
+
+/** Text becomes the type that the schema wants where it can. Validation is left to the schema. */
+function parserOf(schema: z.core.$ZodType, meta: OptionMeta): (text: string, earlier: never) => unknown {
+  if (schema instanceof z.ZodRecord) return addPair;
+  if (schema instanceof z.ZodArray) {
+    return (text, earlier: string[] = []) => [...earlier, ...(meta.commas ? splitList(text) : [text])];
+  }
+  return (text) =>
+    takesNumber(schema) && text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+function headingOf(name: string): string {
+  if (name in tableOptions) return 'Reading:';
+  return name in jobOptions ? 'Running:' : 'Options:';
+}
+
+/** Adds a flag for each option of a schema, except those that the command takes some other way. */
+export function addSchemaFlags(
+  command: Command,
+  schema: z.ZodObject,
+  except: readonly string[] = [],
+): Command {
+  for (const [name, field] of Object.entries<z.ZodType>(schema.shape)) {
+    if (except.includes(name)) continue;
+    const [meta, inner, flag] = [metaOf(schema, name), unwrap(field), flagOf(name)];
+    const fallback: unknown = field instanceof z.ZodDefault ? field.def.defaultValue : undefined;
+    const isShown = typeof fallback === 'number' || typeof fallback === 'string';
+    const description = `${meta.description ?? ''}${isShown ? ` (default: ${fallback})` : ''}`;
+    const add = (option: Option): Command => command.addOption(option.helpGroup(headingOf(name)));
+    if (inner instanceof z.ZodBoolean) {
+      add(new Option(flag, description));
+      if (fallback !== false) add(new Option(flag.replace('--', '--no-'), `the opposite of ${flag}`));
+    } else {
+      const value = meta.value ?? (inner instanceof z.ZodEnum ? inner.options.join('|') : 'VALUE');
+      add(new Option(`${flag} <${value}>`, description).argParser(parserOf(inner, meta) as () => unknown));
+    }
+  }
+  return command;
+}
+
+/** The flags that are a schema's options. */
+export function pickOptions(schema: z.ZodObject, flags: object): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(schema.shape, name)));
+}

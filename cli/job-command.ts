@@ -1,0 +1,75 @@
+import type { Command } from 'commander';
+import type { ProgramName } from '../shared/algorithms/registry.js';
+import { runJob, type JobResult, type RunControl } from '../shared/client/run-job.js';
+import type { Program } from '../shared/engine/contract.js';
+import { formatTable } from '../shared/report/terminal.js';
+import { addOutputFlags, type OutputFlags } from './command.js';
+import { addSchemaFlags, pickOptions } from './flags.js';
+import { withReporter, type Reporter } from './progress.js';
+
+export interface JobFlags extends OutputFlags {
+  output?: string;
+  cloud?: boolean;
+  stack?: string;
+  detach?: boolean;
+  dryRun?: boolean;
+  maxCost?: number;
+}
+
+/** Adds a program's options, less those in `except`, and the flags that say where a job runs. */
+export function addJobFlags(
+  command: Command,
+  program: Pick<Program, 'options'>,
+  except: string[] = [],
+): Command {
+  addSchemaFlags(command, program.options, except)
+    .optionsGroup('Running:')
+    .option('--cloud', 'run on the deployed stack')
+    .option('--stack <NAME>', "the stack's name (default: Belfry)")
+    .option('--detach', 'start a cloud job, print its id and return')
+    .option('--dry-run', 'print the plan and an estimate of its cost on AWS, and run nothing')
+    .option('--max-cost <DOLLARS>', 'stop a cloud job, resumably, once it has cost this much', Number);
+  return addOutputFlags(command);
+}
+
+export function controlOf({ output, cloud, stack, maxCost }: JobFlags, reporter: Reporter): RunControl {
+  const { onProgress, onWarning, onResumable } = reporter;
+  return { output, cloud, stack, maxCost, onProgress, onWarning, onResumable };
+}
+
+/**
+ * Runs a program as a command's flags say. `more` holds options that came as arguments. There is no result
+ * after `--detach` or `--dry-run`, which print their own.
+ */
+export function runJobCommand<Summary = object>(
+  program: Pick<Program, 'name' | 'options'>,
+  data: string[],
+  flags: JobFlags,
+  more: object = {},
+): Promise<JobResult<Summary> | undefined> {
+  const options = { ...pickOptions(program.options, flags), ...more };
+  return withReporter(flags, async (reporter) => {
+    return (await runJob(
+      program.name as ProgramName,
+      data,
+      options,
+      controlOf(flags, reporter),
+    )) as JobResult<Summary>;
+  });
+}
+
+/** A summary's numbers, flags and words, as a table. */
+export function formatSummary(summary: object): string {
+  const rows = Object.entries(summary)
+    .filter(([, value]) => value !== undefined && typeof value !== 'object')
+    .map(([name, value]) => [
+      name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
+      typeof value === 'boolean' ? (value ? 'yes' : 'no') : (value as string | number),
+    ]);
+  return formatTable(rows);
+}
+
+/** A word as a shell would need it. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,125 @@
+/** From the tiles' forests to the one maximum spanning forest. */
+import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
+import { bestOutgoingEdges, kruskal, prim } from '../../kernels/spanning-forest.js';
+import { UnionFind } from '../../kernels/union-find.js';
+import { joinCandidates, selectCandidates, type Candidates } from './candidates.js';
+import type { TileForest } from './tile-forests.js';
+
+/** How many numbers of candidates one task holds: 128 MB, or two million binary edges. */
+const TASK_SIZE = 2 ** 24;
+const VARIABLES_A_REDUCER = 2 ** 14;
+
+export const METHODS = ['auto', 'prim', 'kruskal', 'boruvka'] as const;
+
+async function gather(context: Context, refs: readonly Ref<Candidates>[]): Promise<Candidates> {
+  return joinCandidates(await Promise.all(refs.map((ref) => context.get(ref))));
+}
+
+const mergeInOneTask: Stage<Ref<Candidates>[], { variables: number; usePrim: boolean }, Ref<Candidates>> = {
+  name: 'merge-forests',
+  async map(refs, { variables, usePrim }, context) {
+    const candidates = await gather(context, refs);
+    return context.put(selectCandidates(candidates, (usePrim ? prim : kruskal)(candidates, variables)));
+  },
+};
+
+/** The best edge out of each fragment that a reducer owns. */
+function bestEdgesFor(
+  reducer: number,
+  reducers: number,
+  edges: Candidates,
+  best: Map<number, number>,
+): Candidates {
+  const owned = [...best].filter(([fragment]) => fragment % reducers === reducer);
+  return selectCandidates(edges, [...new Set(owned.map(([, edge]) => edge))]);
+}
+
+/** A round of Borůvka, as in Gallager, Humblet and Spira: every fragment finds its best outgoing edge. */
+const boruvkaRound: Stage<
+  Ref<Candidates>[],
+  { fragments: Ref<Int32Array>; reducers: number },
+  void,
+  Candidates,
+  Ref<Candidates>
+> = {
+  name: 'boruvka-round',
+  async map(refs, { fragments, reducers }, context) {
+    const candidates = await gather(context, refs);
+    const best = bestOutgoingEdges(candidates, await context.get(fragments));
+    for (let reducer = 0; reducer < reducers; reducer++) {
+      context.emit(reducer, bestEdgesFor(reducer, reducers, candidates, best));
+    }
+  },
+  async reduce(messages, { fragments, reducers }, context) {
+    const fragmentOf = await context.get(fragments);
+    let winners = joinCandidates([]);
+    for await (const offers of messages) {
+      const rivals = joinCandidates([winners, offers]);
+      winners = bestEdgesFor(context.index, reducers, rivals, bestOutgoingEdges(rivals, fragmentOf));
+    }
+    return context.put(winners);
+  },
+};
+
+export const mergeStages = [mergeInOneTask, boruvkaRound];
+
+function groupForests(forests: readonly TileForest[], limit: number): Ref<Candidates>[][] {
+  const groups: Ref<Candidates>[][] = [];
+  let filled = Infinity;
+  for (const { candidates, size } of forests) {
+    if (filled + size > limit) {
+      groups.push([]);
+      filled = 0;
+    }
+    groups[groups.length - 1].push(candidates);
+    filled += size;
+  }
+  return groups;
+}
+
+/** Each round at least halves the fragments that can still grow, so there are at most log₂ n + 1. */
+async function boruvka(job: Job, tasks: Ref<Candidates>[][], variables: number): Promise<Ref<Candidates>> {
+  const reducers = Math.max(Math.min(2, tasks.length), Math.ceil(variables / VARIABLES_A_REDUCER));
+  const last = await job.loop(
+    { forest: await job.put(joinCandidates([])), isDone: false },
+    ({ isDone }) => isDone,
+    async (state) => {
+      const forest = await job.get(state.forest);
+      const joined = new UnionFind(variables);
+      forest.u.forEach((u, edge) => joined.union(u, forest.v[edge]));
+      const fragments = await job.put(new Int32Array(variables).map((_, variable) => joined.find(variable)));
+      const { reduced } = await job.superstep(boruvkaRound, {
+        label: 'Merging fragments',
+        tasks,
+        shared: { fragments, reducers },
+        reducers,
+      });
+      const winners = await gather(job, reduced);
+      // Two fragments may choose the same edge.
+      const fresh = [...winners.u.keys()].filter((edge) => joined.union(winners.u[edge], winners.v[edge]));
+      const grown = joinCandidates([forest, selectCandidates(winners, fresh)]);
+      job.release([state.forest, fragments, ...reduced]);
+      return { forest: await job.put(grown), isDone: fresh.length === 0 || grown.u.length === variables - 1 };
+    },
+  );
+  return last.forest;
+}
+
+export async function mergeForests(
+  job: Job,
+  forests: readonly TileForest[],
+  variables: number,
+  { spanningTree, partitions = 1 }: { spanningTree: (typeof METHODS)[number]; partitions?: number },
+): Promise<Ref<Candidates>> {
+  const size = forests.reduce((sum, forest) => sum + forest.size, 0);
+  if (spanningTree === 'boruvka' || (spanningTree === 'auto' && size > TASK_SIZE)) {
+    return boruvka(job, groupForests(forests, Math.min(TASK_SIZE, size / partitions)), variables);
+  }
+  if (forests.length === 1) return forests[0].candidates;
+  const { mapped } = await job.superstep(mergeInOneTask, {
+    label: 'Merging forests',
+    tasks: [forests.map(({ candidates }) => candidates)],
+    shared: { variables, usePrim: spanningTree === 'prim' },
+  });
+  return mapped[0];
+}

@@ -1,0 +1,60 @@
+import { loadProgram, type OptionsOf, type ProgramName, type SummaryOf } from '../algorithms/registry.js';
+import type { DataRecord } from '../data/records.js';
+import { runLocally } from '../engine/local/run.js';
+import type { CommonSummary } from '../engine/plan.js';
+import type { Observer } from '../engine/status.js';
+import type { Model } from '../models/model.js';
+import { buildRequest, type Data } from './inputs.js';
+import { checkOutput, deliver, type Delivery } from './outputs.js';
+
+/** Where and how a job runs. None of it changes the result. */
+export interface RunControl extends Observer {
+  /** A path, an `s3://` address or `-` to write the job's output to. */
+  output?: string;
+  /** Run on the deployed stack: local input is uploaded and the result downloaded. */
+  cloud?: boolean;
+  /** The stack's name. The default is `Belfry`. */
+  stack?: string;
+  /** Dollars after which a cloud job stops, resumably. */
+  maxCost?: number;
+}
+
+type InMemory = {
+  model: Model;
+  from: Model;
+  against: Model;
+  structure: Model;
+  validation: readonly DataRecord[];
+};
+
+/** A program's options as the library takes them: where a file is named, its content will also do. */
+export type JobOptions<Name extends ProgramName> = {
+  [Key in keyof OptionsOf<Name>]: OptionsOf<Name>[Key] | (Key extends keyof InMemory ? InMemory[Key] : never);
+};
+
+export interface JobResult<Summary = object> {
+  /** What `--json` prints. A cloud job adds its id. */
+  summary: Summary & CommonSummary & { jobId?: string };
+  output?: Delivery;
+}
+
+/** Runs any registered program to its end, on either engine. */
+export async function runJob<Name extends ProgramName>(
+  algorithm: Name,
+  data: Data,
+  options: JobOptions<Name>,
+  control: RunControl = {},
+): Promise<JobResult<SummaryOf<Name>>> {
+  const program = await loadProgram(algorithm);
+  const { request, attachments } = await buildRequest(program, data, options);
+  if (control.output !== undefined) await checkOutput(control.output);
+  let output: Delivery | undefined;
+  const summary = await runLocally({
+    ...control,
+    program,
+    request,
+    attachments,
+    deliver: async (name, chunks) => void (output = await deliver(name, chunks, control.output)),
+  });
+  return { summary, output } as JobResult<SummaryOf<Name>>;
+}

@@ -1,0 +1,23 @@
+export { learnerNames, programNames, type LearnerName, type ProgramName } from './algorithms/registry.js';
+export type { Data } from './client/inputs.js';
+export { learn, type Learned } from './client/learn.js';
+export { loadModel } from './client/load-model.js';
+export { saveModel } from './client/outputs.js';
+export { runJob, type JobOptions, type JobResult, type RunControl } from './client/run-job.js';
+export type { DataRecord } from './data/records.js';
+export type { Variable } from './data/variable.js';
+export type { JobStatus, Progress } from './engine/status.js';
+export { InputError } from './errors.js';
+export type { BayesNet } from './models/bayes-net.js';
+export type { HoeffdingTree } from './models/hoeffding-tree.js';
+export type { MarkovNet } from './models/markov-net.js';
+export type { Model } from './models/model.js';
+export type { TreeMixture } from './models/tree-mixture.js';
+
+export * from './api/data.js';
+export * from './api/inference.js';
+export * from './api/mixtures.js';
+export * from './api/queries.js';
+export * from './api/report.js';
+export * from './api/streams.js';
+export * from './api/structure.js';
