@@ -19,7 +19,7 @@ const restrict = (folder, ...patterns) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'cdk.out', 'out', 'shared/kernels/compiled'] },
+  { ignores: ['dist', 'cdk.out', 'out', 'shared/*/compiled'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

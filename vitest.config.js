@@ -19,12 +19,13 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       suite('unit', ['test/**/*.test.ts'], {
-        exclude: ['test/cloud/**', 'test/reference/**'],
+        exclude: ['test/cloud/**', 'test/reference/**', 'test/browser/**'],
         setupFiles: ['test/support/no-real-aws.ts'],
         isolate: false,
         testTimeout: 180_000,
       }),
       suite('reference', ['test/reference/**/*.test.ts'], { setupFiles: ['test/support/no-real-aws.ts'] }),
+      suite('browser', ['test/browser/**/*.test.ts']),
       suite('cloud', ['test/cloud/**/*.test.ts'], { globalSetup: ['test/cloud/deploy.ts'] }),
     ],
   },

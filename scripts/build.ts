@@ -45,6 +45,7 @@ async function bundlePackage(): Promise<void> {
 }
 
 await compileKernels();
+if (existsSync('scripts/compile-page.ts')) await (await import(`./compile-page${''}.js`)).compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
