@@ -26,6 +26,7 @@ const common: BuildOptions = {
 function digestSources(): string {
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
   const paths = ['shared', 'cli', 'functions', 'infra', 'scripts']
+    .filter(existsSync)
     .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
