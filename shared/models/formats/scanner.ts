@@ -1,0 +1,78 @@
+import { InputError, quote } from '../../errors.js';
+
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+const SPACE = /\s*/y;
+const WORD = /\S+/y;
+
+/** A position in a model file's text, which reads words and numbers and words its faults with the line. */
+export class Scanner {
+  /** Where the last token began. */
+  start = 0;
+  protected position = 0;
+
+  constructor(
+    readonly text: string,
+    readonly source: string,
+  ) {}
+
+  fault(message: string, offset = this.start): InputError {
+    let line = 1;
+    for (let at = 0; at < offset; at++) if (this.text[at] === '\n') line++;
+    return new InputError(`${this.source}, line ${line}: ${message}`);
+  }
+
+  get isAtEnd(): boolean {
+    this.skipSpace();
+    return this.position >= this.text.length;
+  }
+
+  /** The next token. `wanted` describes it, for the message if the file ends first. */
+  next(wanted: string): string {
+    if (this.isAtEnd) {
+      const message = `the file ends where ${wanted} should follow. It may be cut short: copy it again.`;
+      throw this.fault(message, this.text.trimEnd().length);
+    }
+    this.start = this.position;
+    this.skipToken();
+    return this.text.slice(this.start, this.position);
+  }
+
+  unexpected(token: string, wanted: string): InputError {
+    const remedy = this.isAtEnd ? 'The file may be cut short: copy it again.' : 'Correct the file there.';
+    return this.fault(`found ${quote(token)} where ${wanted} should be. ${remedy}`);
+  }
+
+  /** A whole number from `least` to `most`. */
+  integer(wanted: string, least: number, most: number): number {
+    const token = this.next(wanted);
+    if (!/^\d+$/.test(token)) throw this.unexpected(token, wanted);
+    const value = Number(token);
+    if (value >= least && value <= most) return value;
+    throw this.fault(`${wanted} is ${quote(token)}, but must be from ${least} to ${most}. Correct the file.`);
+  }
+
+  /** A table's entry. */
+  weight(token: string, offset = this.start): number {
+    const value = DECIMAL.test(token) ? Number(token) : NaN;
+    // Adding zero turns -0 into 0.
+    if (value >= 0 && value < Infinity) return value + 0;
+    const remedy = /^\d+,\d+$/.test(token) ? 'Write decimals with a point.' : 'Correct the table.';
+    throw this.fault(`${quote(token)} is not a finite number of 0 or more. ${remedy}`, offset);
+  }
+
+  /** Moves past whatever a sticky pattern matches here, and says whether it matched. */
+  protected skip(pattern: RegExp): boolean {
+    pattern.lastIndex = this.position;
+    const isMatch = pattern.test(this.text);
+    if (isMatch) this.position = pattern.lastIndex;
+    return isMatch;
+  }
+
+  protected skipSpace(): void {
+    this.skip(SPACE);
+  }
+
+  protected skipToken(): void {
+    this.skip(WORD);
+  }
+}
