@@ -32,7 +32,7 @@ export const jobOptions = {
     .int()
     .min(1)
     .optional()
-    .meta({ description: "tasks to run at once (default: the cores, or the stack's limit)", value: 'N' }),
+    .meta({ description: 'threads of a local job (default: the cores)', value: 'N' }),
 };
 
 export function flagOf(option: string): string {

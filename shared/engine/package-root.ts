@@ -20,3 +20,8 @@ export interface Manifest {
 export function readManifest(): Manifest {
   return JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as Manifest;
 }
+
+/** A digest of the sources that dist/ was built from. */
+export function buildId(): string {
+  return readFileSync(packagePath('dist', 'build-id'), 'utf8').slice(0, 16);
+}

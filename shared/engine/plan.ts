@@ -107,3 +107,22 @@ export async function runPlan(run: PlanRun): Promise<Finished> {
   const { summary, outputs } = await program.plan(job);
   return { summary: { ...summary, supersteps: superstep, warnings: [...warnings] }, outputs };
 }
+
+/**
+ * Runs a plan from one boundary to the next, for an engine that keeps no process between supersteps.
+ * `summaries` answers the superstep that the checkpoint waits for; without them it is asked for again.
+ */
+export function planToBoundary(
+  run: Omit<PlanRun, 'execute'>,
+  summaries?: Summaries<unknown, unknown>,
+): Promise<Pending | Finished> {
+  return new Promise((resolve, reject) => {
+    const execute: PlanRun['execute'] = (pending) => {
+      if (summaries && pending.checkpoint.superstep === run.checkpoint?.superstep)
+        return Promise.resolve(summaries);
+      resolve(pending);
+      return new Promise(() => undefined);
+    };
+    runPlan({ ...run, execute }).then(resolve, reject);
+  });
+}

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { loadProgram } from '../../shared/algorithms/registry.js';
 import { collectBytes } from '../../shared/data/bytes.js';
 import { localFiles } from '../../shared/engine/local/files.js';
-import { runPlan } from '../../shared/engine/plan.js';
+import { planToBoundary } from '../../shared/engine/plan.js';
 import { decode, encode, readOutput, Values } from '../../shared/engine/store.js';
 import { runMap, runReduce } from '../../shared/engine/task.js';
 import { parseOptions } from '../../shared/options.js';
@@ -68,24 +68,17 @@ export async function runStrictly(request) {
 
   let checkpoint, results;
   for (;;) {
-    const next = await new Promise((resolve, reject) => {
-      const resumed = (pending) => {
-        if (results && pending.checkpoint.superstep === checkpoint.superstep) return Promise.resolve(results);
-        resolve({ pending });
-        return new Promise(() => undefined);
-      };
-      const values = new Values(store, localFiles());
-      runPlan({ program, input: request.input, options, values, checkpoint, execute: resumed }).then(
-        resolve,
-        reject,
-      );
-    });
-    if (!next.pending) {
+    const values = new Values(store, localFiles());
+    const next = await planToBoundary(
+      { program, input: request.input, options, values, checkpoint },
+      results,
+    );
+    if (!next.stage) {
       const bytes = next.outputs[0] && (await collectBytes(readOutput(next.outputs[0], store)));
       return { summary: next.summary, bytes, leftInStore: stored.size };
     }
-    for (const key of next.pending.garbage) stored.delete(key);
-    checkpoint = copy(next.pending.checkpoint);
-    results = await execute(next.pending);
+    for (const key of next.garbage) stored.delete(key);
+    checkpoint = copy(next.checkpoint);
+    results = await execute(next);
   }
 }

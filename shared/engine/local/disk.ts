@@ -1,8 +1,9 @@
 import { createWriteStream, type Stats } from 'node:fs';
 import { mkdir, open, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, InputError } from '../../errors.js';
+import { changedFile } from '../changed-file.js';
 import type { FileInfo, Files } from '../contract.js';
 
 const CHUNK_BYTES = 2 ** 20;
@@ -26,19 +27,24 @@ function explain(error: unknown, verb: string, path: string): unknown {
 
 const versionOf = (stats: Stats): string => `${stats.size}-${stats.mtimeMs}`;
 
-async function walk(uri: string, path: string): Promise<FileInfo[]> {
-  const stats = await stat(uri);
+async function walk(directory: string, uri: string, path: string): Promise<FileInfo[]> {
+  const stats = await stat(resolve(directory, uri));
   if (!stats.isDirectory()) return [{ uri, path, size: stats.size, version: versionOf(stats) }];
   const below: FileInfo[][] = [];
-  for (const name of await readdir(uri))
-    below.push(await walk(join(uri, name), path ? `${path}/${name}` : name));
+  for (const name of await readdir(resolve(directory, uri)))
+    below.push(await walk(directory, join(uri, name), path ? `${path}/${name}` : name));
   return below.flat();
 }
 
-export const diskFiles: Files = {
+/** Files on disk. Relative paths start from `directory`, and keep their spelling in messages. */
+export const diskFiles = (directory = '.'): Files => ({
   async list(address) {
-    const files = await walk(address, '').catch((error: NodeJS.ErrnoException) => {
-      throw explain(error, 'read', error.path ?? address);
+    const files = await walk(directory, address, '').catch((error: NodeJS.ErrnoException) => {
+      throw explain(
+        error,
+        'read',
+        error.path === resolve(directory, address) ? address : (error.path ?? address),
+      );
     });
     if (files.length === 0) throw new InputError(`The folder ${address} holds no files. Check the path.`);
     // By bytes, as S3 lists them, so that both engines see the rows in one order.
@@ -46,14 +52,14 @@ export const diskFiles: Files = {
   },
 
   async *read(file, start = 0, end = file.size) {
-    const handle = await open(file.uri).catch((error: unknown) => {
+    const handle = await open(resolve(directory, file.uri)).catch((error: unknown) => {
       throw explain(error, 'read', file.uri);
     });
     try {
       for (let at = start, stop = Math.min(end, file.size); at < stop;) {
         const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, stop - at));
         const { bytesRead } = await handle.read(chunk, 0, chunk.length, at);
-        if (bytesRead === 0 || versionOf(await handle.stat()) !== file.version) throw changed(file);
+        if (bytesRead === 0 || versionOf(await handle.stat()) !== file.version) throw changedFile(file);
         at += bytesRead;
         yield chunk.subarray(0, bytesRead);
       }
@@ -61,11 +67,7 @@ export const diskFiles: Files = {
       await handle.close();
     }
   },
-};
-
-export function changed(file: FileInfo): InputError {
-  return new InputError(`${file.uri} changed while the job ran. Let it settle, then start the job again.`);
-}
+});
 
 /** Whether a path is a pipe or device, such as `/dev/stdin`, which can be read only once and not replaced. */
 export async function isPipe(path: string): Promise<boolean> {

@@ -48,11 +48,21 @@ function attachedFiles(store: Store): Files {
   };
 }
 
-/** Files on disk, in S3 or, with a store, attached to the job. The AWS SDK loads at the first `s3://`. */
-export function localFiles(attached?: { addresses: readonly string[]; store: Store }): Files {
+/** What a job adds to the files that anyone can read. */
+export interface JobFiles {
+  attached: readonly string[];
+  store: Store;
+  /** The folder that relative paths start from, which after a resume may not be the current one. */
+  directory: string;
+}
+
+/** Files on disk, in S3 or attached to a job. The AWS SDK loads at the first `s3://`. */
+export function localFiles(job?: JobFiles): Files {
   async function filesFor(address: string): Promise<Files> {
-    if (attached?.addresses.includes(address)) return attachedFiles(attached.store);
-    return diskFiles;
+    if (job?.attached.includes(address)) return attachedFiles(job.store);
+    return address.startsWith('s3://')
+      ? (await import('../aws/s3-files.js')).s3Files()
+      : diskFiles(job?.directory);
   }
   return {
     list: async (address) => (await filesFor(address)).list(address),

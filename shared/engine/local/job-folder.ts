@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { codeOf } from '../../errors.js';
-import { readManifest } from '../package-root.js';
+import { buildId } from '../package-root.js';
 import type { Checkpoint } from '../plan.js';
 import { checkJobId, JOB_ID, type JobRequest } from '../request.js';
 import type { JobStatus } from '../status.js';
@@ -76,12 +76,12 @@ export class JobFolder {
 
   /** A journal fits only the code that wrote it, so after an upgrade a job starts over from its request. */
   readCheckpoint(): Checkpoint | undefined {
-    const bytes = this.read(`checkpoint-${readManifest().version}`);
+    const bytes = this.read(`checkpoint-${buildId()}`);
     return bytes && decode(bytes);
   }
 
   writeCheckpoint(checkpoint: Checkpoint): void {
-    this.write(`checkpoint-${readManifest().version}`, encode(checkpoint));
+    this.write(`checkpoint-${buildId()}`, encode(checkpoint));
   }
 
   /** The job's process looks for this mark. No signal is sent, as a process id may have been reused. */

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
 import { parseOptions } from '../../options.js';
 import type { Program, Summaries } from '../contract.js';
 import { runPlan, type CommonSummary, type Pending } from '../plan.js';
@@ -36,8 +37,8 @@ function recordOf({ request, attachments, output, resumed }: LocalRun): LocalRec
     request,
     attached: [...(attachments?.keys() ?? [])],
     directory: process.cwd(),
-    output,
     ...resumed,
+    output: output === undefined || output === '-' || output.startsWith('s3://') ? output : resolve(output),
     state: 'running',
     error: undefined,
     pid: process.pid,
@@ -79,14 +80,18 @@ export async function runLocally(run: LocalRun): Promise<CommonSummary> {
   const record = recordOf(run);
   const keeper = new Keeper(record, run);
   const { store, signal } = keeper;
-  const values = new Values(store, localFiles({ addresses: record.attached, store }));
+  const values = new Values(store, localFiles({ ...record, store }));
   const scheduler = new Scheduler({
     workers: (options.workers as number | undefined) ?? availableParallelism(),
     signal,
     runHere: (order) => runOrder(order, program, values),
     async loadThreads() {
       const { Thread } = await import('./thread-pool.js');
-      return () => new Thread({ algorithm: program.name, attached: record.attached }, store);
+      return () =>
+        new Thread(
+          { algorithm: program.name, attached: record.attached, directory: record.directory },
+          store,
+        );
     },
   });
   try {

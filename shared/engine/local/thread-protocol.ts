@@ -4,6 +4,7 @@ import type { Order, Receipt } from './order.js';
 export interface Assignment {
   algorithm: string;
   attached: string[];
+  directory: string;
 }
 
 export type ToThread =

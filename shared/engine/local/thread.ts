@@ -50,7 +50,7 @@ export function serveOrders(port: MessagePort, loadProgram: (name: string) => Pr
       const { assignment } = message;
       job = assignment && {
         algorithm: assignment.algorithm,
-        values: new Values(store, localFiles({ addresses: assignment.attached, store })),
+        values: new Values(store, localFiles({ ...assignment, store })),
       };
     }
   });

@@ -1,0 +1,34 @@
+import { S3Client } from '@aws-sdk/client-s3';
+
+/** Settings for any SDK client. The SDK's own default is to wait for ever. */
+export function clientSettings(): {
+  maxAttempts: number;
+  requestHandler: { connectionTimeout: number; socketTimeout: number };
+} {
+  return { maxAttempts: 6, requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 } };
+}
+
+/** Requests in flight at once. A client has 50 sockets. */
+export const PARALLEL_REQUESTS = 32;
+
+let s3: S3Client | undefined;
+
+export function s3Client(): S3Client {
+  const isEmulated = Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
+  return (s3 ??= new S3Client({
+    ...clientSettings(),
+    forcePathStyle: isEmulated,
+    followRegionRedirects: true,
+    requestChecksumCalculation: isEmulated ? 'WHEN_REQUIRED' : 'WHEN_SUPPORTED',
+    // Most reads are of ranges, which carry no checksum.
+    responseChecksumValidation: 'WHEN_REQUIRED',
+  }));
+}
+
+export function statusCodeOf(error: unknown): number | undefined {
+  return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
+}
+
+export function isNamed(error: unknown, ...names: string[]): boolean {
+  return error instanceof Error && names.includes(error.name);
+}

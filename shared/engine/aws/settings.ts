@@ -1,0 +1,27 @@
+/** What the construct tells its functions, as JSON in the environment variable BELFRY_SETTINGS. */
+export interface Settings {
+  bucket: string;
+  /** Other buckets that jobs may read. */
+  inputBuckets: string[];
+  /** Every queue of the stack starts with this. */
+  queuePrefix: string;
+  /** Identifies the code. A journal fits only the code that wrote it. */
+  build: string;
+  maxCost: number;
+  scratchDays: number;
+  /** After this many turns of the loop a job moves to a fresh execution. */
+  turnsPerExecution: number;
+  /** How long a received message stays hidden, and so how long a crashed reducer delays its retry. */
+  visibilitySeconds: number;
+}
+
+export const DEFAULTS = {
+  concurrency: 10,
+  maxCost: 10,
+  scratchDays: 14,
+  // A turn is 21 history events without retries, so an execution uses about 10,500 of its 25,000.
+  turnsPerExecution: 500,
+  visibilitySeconds: 30,
+  // One whole vCPU.
+  memorySize: 1769,
+};
