@@ -26,6 +26,10 @@ export function addOutputFlags(command: Command): Command {
     .option('-q, --quiet', 'print no progress or hints');
 }
 
+export function addStackFlag(command: Command): Command {
+  return command.option('--stack <NAME>', "the stack's name (default: Belfry)");
+}
+
 /** Prints a result to standard output, as JSON or as text. */
 export function printResult(flags: OutputFlags, json: unknown, text: () => string): void {
   process.stdout.write(`${flags.json ? JSON.stringify(json) : text()}\n`);

@@ -18,6 +18,17 @@ export const commandGroups: Record<string, CommandTable> = {
     ...inferenceCommands,
   },
   'Jobs and AWS:': {
+    deploy: { description: 'create or update the stack on AWS', load: () => import('./commands/deploy.js') },
+    destroy: {
+      description: 'remove the stack, keeping its bucket',
+      load: () => import('./commands/destroy.js'),
+    },
+    upload: { description: "copy files to the stack's bucket", load: () => import('./commands/upload.js') },
+    jobs: { description: 'list jobs', load: () => import('./commands/jobs.js') },
+    status: { description: "show a job's state, usage and cost", load: () => import('./commands/status.js') },
+    resume: { description: 'go on with a stopped job', load: () => import('./commands/resume.js') },
+    cancel: { description: 'stop a job, resumably', load: () => import('./commands/cancel.js') },
+    download: { description: "fetch a cloud job's result", load: () => import('./commands/download.js') },
     ...streamsCommands,
   },
 };

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import type { ProgramName } from '../shared/algorithms/registry.js';
-import { runJob, type JobResult, type RunControl } from '../shared/client/run-job.js';
+import { runJob, startJob, type JobResult, type RunControl } from '../shared/client/run-job.js';
 import type { Program } from '../shared/engine/contract.js';
+import { InputError } from '../shared/errors.js';
 import { formatTable } from '../shared/report/terminal.js';
-import { addOutputFlags, type OutputFlags } from './command.js';
+import { addOutputFlags, addStackFlag, printResult, type OutputFlags } from './command.js';
 import { addSchemaFlags, pickOptions } from './flags.js';
 import { withReporter, type Reporter } from './progress.js';
 
@@ -25,11 +26,10 @@ export function addJobFlags(
   addSchemaFlags(command, program.options, except)
     .optionsGroup('Running:')
     .option('--cloud', 'run on the deployed stack')
-    .option('--stack <NAME>', "the stack's name (default: Belfry)")
     .option('--detach', 'start a cloud job, print its id and return')
     .option('--dry-run', 'print the plan and an estimate of its cost on AWS, and run nothing')
     .option('--max-cost <DOLLARS>', 'stop a cloud job, resumably, once it has cost this much', Number);
-  return addOutputFlags(command);
+  return addOutputFlags(addStackFlag(command));
 }
 
 export function controlOf({ output, cloud, stack, maxCost }: JobFlags, reporter: Reporter): RunControl {
@@ -48,13 +48,17 @@ export function runJobCommand<Summary = object>(
   more: object = {},
 ): Promise<JobResult<Summary> | undefined> {
   const options = { ...pickOptions(program.options, flags), ...more };
+  if (flags.stack !== undefined && !flags.cloud && !flags.detach) {
+    throw new InputError('--stack names where a cloud job runs. Add --cloud, or leave it out.');
+  }
   return withReporter(flags, async (reporter) => {
-    return (await runJob(
-      program.name as ProgramName,
-      data,
-      options,
-      controlOf(flags, reporter),
-    )) as JobResult<Summary>;
+    const [name, control] = [program.name as ProgramName, controlOf(flags, reporter)];
+    if (!flags.detach) return (await runJob(name, data, options as never, control)) as JobResult<Summary>;
+    const jobId = await startJob(name, data, options as never, control);
+    printResult(flags, { jobId }, () => jobId);
+    const place = flags.stack ? ` --stack ${flags.stack}` : '';
+    reporter.hint(`Next: belfry status ${jobId}${place}, or belfry download ${jobId}${place}`);
+    return undefined;
   });
 }
 

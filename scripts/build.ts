@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
 import { compileKernels } from './compile-kernels.js';
 
-const STAMP = 'dist/.sources';
+const STAMP = 'dist/build-id';
 /** Loading these as bundled code, not as hundreds of files, halves the command's start-up time. */
 const INLINED = ['zod', 'commander', 'p-map'];
 
@@ -26,7 +26,6 @@ const common: BuildOptions = {
 function digestSources(): string {
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
   const paths = ['shared', 'cli', 'functions', 'infra', 'scripts']
-    .filter(existsSync)
     .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
@@ -45,12 +44,33 @@ async function bundlePackage(): Promise<void> {
   chmodSync('dist/cli.js', 0o755);
 }
 
+/** The construct, and the app around it. The app is one file, so that `belfry deploy` can move it. */
+async function bundleInfrastructure(): Promise<void> {
+  const entryPoints = { cdk: 'infra/index.ts', 'cdk-app': 'infra/app.ts' };
+  await build({ ...common, entryPoints, outdir: 'dist', external: ['aws-cdk-lib', 'constructs'] });
+}
+
+/** Each function brings its own SDK, and is split so that a task loads no algorithm but its own. */
+async function bundleFunction(file: string): Promise<void> {
+  await build({
+    ...common,
+    entryPoints: { index: join('functions', file) },
+    outdir: join('dist/functions', file.replace(/\.ts$/, '')),
+    outExtension: { '.js': '.mjs' },
+    mainFields: ['module', 'main'],
+    splitting: true,
+    minifyWhitespace: true,
+    minifySyntax: true,
+  });
+}
+
 await compileKernels();
 if (existsSync('scripts/compile-page.ts')) await (await import(`./compile-page${''}.js`)).compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
-  await bundlePackage();
+  const functions = readdirSync('functions').filter((file) => file.endsWith('.ts'));
+  await Promise.all([bundlePackage(), bundleInfrastructure(), ...functions.map(bundleFunction)]);
   writeFileSync(STAMP, digest);
 }
 if (process.argv.includes('--types') && !existsSync('dist/types')) {

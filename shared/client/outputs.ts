@@ -18,7 +18,12 @@ export async function checkOutput(address: string): Promise<void> {
 export async function writeOutput(address: string, chunks: Chunks): Promise<void> {
   if (address === '-') return pipeline(chunks, process.stdout as Writable, { end: false });
   const bytes = address.endsWith('.gz') ? Readable.from(chunks).compose<Readable>(createGzip()) : chunks;
-  return writeAtomically(address, bytes);
+  if (!address.startsWith('s3://')) return writeAtomically(address, bytes);
+  const [{ uploadChunks }, { explained }] = await Promise.all([
+    import('./cloud/upload.js'),
+    import('../engine/aws/aws-errors.js'),
+  ]);
+  return explained(() => uploadChunks(address, bytes));
 }
 
 /** Saves a model in the format that the name's extension asks for. */

@@ -1,6 +1,6 @@
 import { loadProgram, type OptionsOf, type ProgramName, type SummaryOf } from '../algorithms/registry.js';
 import type { DataRecord } from '../data/records.js';
-import { runLocally } from '../engine/local/run.js';
+import { runLocally, type LocalRun } from '../engine/local/run.js';
 import type { CommonSummary } from '../engine/plan.js';
 import type { Observer } from '../engine/status.js';
 import type { Model } from '../models/model.js';
@@ -46,15 +46,35 @@ export async function runJob<Name extends ProgramName>(
   control: RunControl = {},
 ): Promise<JobResult<SummaryOf<Name>>> {
   const program = await loadProgram(algorithm);
-  const { request, attachments } = await buildRequest(program, data, options);
+  const job = { program, ...(await buildRequest(program, data, options)) };
   if (control.output !== undefined) await checkOutput(control.output);
+  const result = control.cloud
+    ? (await import('./cloud/run.js')).runInCloud(job, control)
+    : runHere(job, control);
+  return result as Promise<JobResult<SummaryOf<Name>>>;
+}
+
+/** Starts a job on the deployed stack, and returns its id without waiting. */
+export async function startJob<Name extends ProgramName>(
+  algorithm: Name,
+  data: Data,
+  options: JobOptions<Name>,
+  control: Pick<RunControl, 'stack' | 'maxCost' | 'signal'> = {},
+): Promise<string> {
+  const program = await loadProgram(algorithm);
+  const job = { program, ...(await buildRequest(program, data, options)) };
+  return (await import('./cloud/run.js')).startInCloud(job, control);
+}
+
+export async function runHere(
+  job: Pick<LocalRun, 'program' | 'request' | 'attachments' | 'resumed'>,
+  control: RunControl,
+): Promise<JobResult> {
   let output: Delivery | undefined;
   const summary = await runLocally({
     ...control,
-    program,
-    request,
-    attachments,
+    ...job,
     deliver: async (name, chunks) => void (output = await deliver(name, chunks, control.output)),
   });
-  return { summary, output } as JobResult<SummaryOf<Name>>;
+  return { summary, output };
 }

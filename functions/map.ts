@@ -1,0 +1,6 @@
+import { loadProgram } from '../shared/algorithms/registry.js';
+import { mapTask } from '../shared/engine/aws/tasks.js';
+import { taskEvent } from './support/events.js';
+import { createHandler } from './support/handler.js';
+
+export const handler = createHandler('map', taskEvent, (event, cloud) => mapTask(cloud, event, loadProgram));

@@ -1,0 +1,121 @@
+import { Duration } from 'aws-cdk-lib';
+import type * as lambda from 'aws-cdk-lib/aws-lambda';
+import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
+import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import type { Construct } from 'constructs';
+
+const { Condition, JsonPath } = sfn;
+
+type Functions = Record<'plan' | 'map' | 'reduce' | 'finish', lambda.IFunction>;
+
+/** A fault in the user's input is never thrown by a function, so it is never retried. */
+const RETRIES: sfn.RetryProps[] = [
+  {
+    // A new account runs 10 functions at once, and one may hold its place for 15 minutes. This waits an hour.
+    errors: ['Lambda.TooManyRequestsException'],
+    maxAttempts: 240,
+    maxDelay: Duration.seconds(30),
+  },
+  {
+    errors: [
+      'Lambda.ServiceException',
+      'Lambda.AWSLambdaException',
+      'Lambda.SdkClientException',
+      'Lambda.ClientExecutionTimeoutException',
+    ],
+    maxAttempts: 6,
+  },
+  {
+    // These cost up to 15 minutes each, and mostly come again.
+    errors: ['Sandbox.Timedout', 'TimeoutError', 'Runtime.OutOfMemory'],
+    maxAttempts: 2,
+  },
+  { errors: ['Lambda.Unknown', 'Runtime.ExitError'], maxAttempts: 4 },
+  { errors: [sfn.Errors.ALL], maxAttempts: 3 },
+];
+
+function invoke(
+  scope: Construct,
+  name: string,
+  lambdaFunction: lambda.IFunction,
+  payload?: object,
+): LambdaInvoke {
+  const task = new LambdaInvoke(scope, name, {
+    lambdaFunction,
+    payload: payload && sfn.TaskInput.fromObject(payload),
+    outputPath: '$.Payload',
+    retryOnServiceExceptions: false,
+  });
+  for (const retry of RETRIES)
+    task.addRetry({ interval: Duration.seconds(1), jitterStrategy: sfn.JitterType.FULL, ...retry });
+  return task;
+}
+
+/** Runs a function once for each index. A task that fails for good records why, for the next plan to find. */
+function fanOut(
+  scope: Construct,
+  side: 'map' | 'reduce',
+  functions: Functions,
+  maxConcurrency: number,
+): sfn.DistributedMap {
+  const address = { step: JsonPath.objectAt('$.step'), index: JsonPath.numberAt('$.index') };
+  const record = invoke(scope, `Record ${side} failure`, functions.finish, {
+    ...address,
+    stateMachine: JsonPath.stringAt('$.stateMachine'),
+    side,
+    caught: JsonPath.objectAt('$.caught'),
+  });
+  const task = invoke(scope, `Run ${side} task`, functions[side], address).addCatch(record, {
+    resultPath: '$.caught',
+  });
+  return new sfn.DistributedMap(scope, side === 'map' ? 'Map' : 'Reduce', {
+    itemsPath: side === 'map' ? '$.mappers' : '$.reducers',
+    itemSelector: {
+      step: JsonPath.objectAt('$.step'),
+      index: JsonPath.numberAt('$$.Map.Item.Value'),
+      stateMachine: JsonPath.stateMachineId,
+    },
+    maxConcurrency,
+    // Express children would stop after five minutes.
+    mapExecutionType: sfn.StateMachineType.STANDARD,
+    resultPath: JsonPath.DISCARD,
+  }).itemProcessor(task);
+}
+
+/** The loop: plan, map, reduce, until the plan function says that the job is over or has moved on. */
+export function defineLoop(scope: Construct, functions: Functions, maxConcurrency: number): sfn.IChainable {
+  const machine = { execution: JsonPath.executionName, stateMachine: JsonPath.stateMachineId };
+  const input = JsonPath.objectAt('$$.Execution.Input');
+  const start = invoke(scope, 'Start', functions.plan, { ...machine, input });
+  const plan = invoke(scope, 'Plan', functions.plan, {
+    ...machine,
+    position: JsonPath.objectAt('$.position'),
+  });
+  const [map, reduce] = [
+    fanOut(scope, 'map', functions, maxConcurrency),
+    fanOut(scope, 'reduce', functions, maxConcurrency),
+  ];
+  const fail = new sfn.Fail(scope, 'Failed', { errorPath: '$.error', causePath: '$.cause' });
+
+  const recordFailure = invoke(scope, 'Record failure', functions.finish, {
+    ...machine,
+    input,
+    caught: JsonPath.entirePayload,
+  });
+  recordFailure.next(fail);
+  for (const state of [start, plan, map, reduce]) state.addCatch(recordFailure);
+
+  const isAction = (action: string): sfn.Condition => Condition.stringEquals('$.action', action);
+  const next = new sfn.Choice(scope, 'What next?')
+    .when(isAction('run'), map)
+    .when(isAction('plan'), plan)
+    .when(isAction('succeed'), new sfn.Succeed(scope, 'Done', { outputPath: '$.output' }))
+    .otherwise(fail);
+  map.next(
+    new sfn.Choice(scope, 'Any reducers?')
+      .when(Condition.booleanEquals('$.hasReducers', true), reduce)
+      .otherwise(plan),
+  );
+  reduce.next(plan).next(next);
+  return start.next(next);
+}

@@ -1,0 +1,68 @@
+import pMap from 'p-map';
+import { PARALLEL_REQUESTS } from '../../engine/aws/clients.js';
+import { reconcile } from '../../engine/aws/ending.js';
+import type { CloudStatus } from '../../engine/aws/job-record.js';
+import { JOB_ID } from '../../engine/request.js';
+import { InputError } from '../../errors.js';
+import type { JobResult, RunControl } from '../run-job.js';
+import { collect, restart } from './run.js';
+import { withStack, type Deployment } from './stack.js';
+import { awaitAdmission, cancelInCloud, failureOf, watchJob, withLiveProgress } from './watch.js';
+
+async function findJob(stack: Deployment, jobId: string): Promise<CloudStatus> {
+  const status = await reconcile(stack, jobId);
+  if (status) return status;
+  // A job that was started a moment ago has an execution, but no record yet.
+  if (await stack.executions.describe(jobId)) return awaitAdmission(stack, jobId, jobId);
+  throw new InputError(
+    `There is no job ${jobId} here or on the stack ${stack.name}. "belfry jobs" lists them.`,
+  );
+}
+
+export async function listOn(stack: Deployment): Promise<CloudStatus[]> {
+  const ids: string[] = [];
+  for await (const { folders } of stack.bucket.pages('jobs/', '/'))
+    ids.push(...folders.map((folder) => folder.split('/')[1]));
+  const found = await pMap(
+    ids.filter((id) => JOB_ID.test(id)),
+    (id) => reconcile(stack, id),
+    { concurrency: PARALLEL_REQUESTS },
+  );
+  return found.filter((status) => status !== undefined);
+}
+
+export function listCloudJobs(stackName?: string): Promise<CloudStatus[]> {
+  return withStack(stackName, listOn);
+}
+
+export function cloudJobStatus(jobId: string, stackName?: string): Promise<CloudStatus> {
+  return withStack(stackName, async (stack) => withLiveProgress(stack, await findJob(stack, jobId)));
+}
+
+export function cancelCloudJob(jobId: string, stackName?: string): Promise<CloudStatus> {
+  return withStack(stackName, async (stack) => cancelInCloud(stack, await findJob(stack, jobId)));
+}
+
+/** Restarts a job if it has stopped short, and leaves any other as it is. */
+export function restartCloudJob(jobId: string, { stack: name, maxCost }: RunControl): Promise<CloudStatus> {
+  return withStack(name, async (stack) => {
+    const status = await findJob(stack, jobId);
+    return status.state === 'failed' || status.state === 'cancelled'
+      ? restart(stack, status, maxCost)
+      : status;
+  });
+}
+
+/** Waits for a job that is still running, then fetches its result. `addressOf` places its first output. */
+export function downloadCloudJob(
+  jobId: string,
+  control: RunControl,
+  addressOf: (name: string) => string | undefined,
+): Promise<JobResult> {
+  return withStack(control.stack, async (stack) => {
+    const found = await findJob(stack, jobId);
+    if (found.state === 'failed' || found.state === 'cancelled') throw failureOf(found);
+    const status = await watchJob(stack, found, control);
+    return collect(stack, status, addressOf(status.model?.split('/').at(-1) ?? ''));
+  });
+}
