@@ -1,17 +1,24 @@
+import { realpath } from 'node:fs/promises';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { collectBytes } from '../data/bytes.js';
-import { checkWritable, writeAtomically } from '../engine/local/disk.js';
+import { checkWritable, isPipe, writeAtomically } from '../engine/local/disk.js';
+import { InputError } from '../errors.js';
 import { MODEL_FILE } from '../models/artifact.js';
 import { formatModel, isArtifactName } from '../models/files.js';
 import type { Model } from '../models/model.js';
 
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
-/** Fails before a job starts, if its result could not be written. */
-export async function checkOutput(address: string): Promise<void> {
-  if (address !== '-' && !address.startsWith('s3://')) await checkWritable(address);
+/** Fails before a job starts, if its result could not be written or would replace its data. */
+export async function checkOutput(address: string, input: readonly string[] = []): Promise<void> {
+  if (address === '-') return;
+  const same = (path: string): Promise<string> => realpath(path).catch(() => path);
+  if ((await Promise.all(input.map(same))).includes(await same(address)) && !(await isPipe(address))) {
+    throw new InputError(`${address} is also an input, and would be lost. Choose another name for the output.`);
+  }
+  if (!address.startsWith('s3://')) await checkWritable(address);
 }
 
 /** Writes to a path, an `s3://` address or `-` (standard output), gzipped where the name ends in `.gz`. */

@@ -47,7 +47,7 @@ export async function runJob<Name extends ProgramName>(
 ): Promise<JobResult<SummaryOf<Name>>> {
   const program = await loadProgram(algorithm);
   const job = { program, ...(await buildRequest(program, data, options)) };
-  if (control.output !== undefined) await checkOutput(control.output);
+  if (control.output !== undefined) await checkOutput(control.output, job.request.input);
   const result = control.cloud
     ? (await import('./cloud/run.js')).runInCloud(job, control)
     : runHere(job, control);

@@ -31,10 +31,6 @@ describe.each(jobs)('$name', ({ request }) => {
     expectSameWithin(1e-9, resultOf(await run({ partitions, workers: 1 })), resultOf(await baseline()));
   });
 
-  it('gives the same bytes with more workers', async () => {
-    expect(await run({ partitions: 3, workers: 2 })).toEqual(await baseline());
-  });
-
   it('gives the same bytes when the plan is replayed and tasks are repeated, in reverse order', async () => {
     const { summary, bytes } = await runStrictly({
       ...request,

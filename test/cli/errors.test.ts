@@ -1,0 +1,76 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { belfry, CLI } from '../support/cli.js';
+import { scratchFolder } from '../support/scratch.js';
+
+const scratch = scratchFolder();
+const run = (args, more) => belfry(args.split(' '), { cwd: scratch.path(), ...more });
+scratch.write('good.csv', 'rain,wet\nyes,yes\nno,no\nno,yes\n');
+scratch.write('empty.csv', '');
+scratch.write('ragged.csv', 'rain,wet\nyes,yes\nno,no\nno,no\nno,yes,maybe\nyes,yes\n');
+scratch.write('cut.json', '{\n"formatVersion": 1,\n"kind": "bayes-net",\n"variables": [\n{"name"');
+scratch.write('future.json', '{"formatVersion": 99}');
+
+describe.concurrent('a fault in the input', () => {
+  it.each([
+    ['learn chow-liu nowhere.csv', /nowhere\.csv: there is no such file.*Check the path/],
+    ['learn chow-liu empty.csv', /empty\.csv.*empty/],
+    ['learn chow-liu ragged.csv', /ragged\.csv, line 5: .*3.*2/],
+    ['learn chow-liu good.csv --root rian', /Unknown column "rian".*good\.csv\. Did you mean "rain"\?/],
+    ['learn chow-liu good.csv --exclude snow', /Unknown column "snow" in good\.csv.*"rain", "wet"/],
+    ['learn chow-liu good.csv --psuedocount 1', /unknown option '--psuedocount'\n\(Did you mean --pseudocount\?/],
+    ['learn chow-liu good.csv --pseudocount -1', /--pseudocount cannot be -1: expected number to be >=0/],
+    ['learn chow-liu good.csv --seed one', /--seed cannot be "one"/],
+    ['learn chow-liu good.csv --spanning-tree ghs', /"prim"\|"kruskal"\|"boruvka"/],
+    ['learn chow-lui good.csv', /Did you mean chow-liu\?/],
+    ['lern chow-liu good.csv', /Did you mean learn\?/],
+    ['show cut.json', /cut\.json, line 5: .*cut short.*learn it again/],
+    ['show future.json', /future\.json has format version 99.*Upgrade/],
+  ])('%s exits 2, says why, and leaves the output as it was', async (args, message) => {
+    const name = `kept-${args.replace(/\W/g, '')}.${args.startsWith('show') ? 'dot' : 'json'}`;
+    const output = scratch.write(name, 'precious');
+    const { code, stdout, stderr } = await run(`${args} -o ${name}`);
+    expect(stderr).toMatch(message);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect([code, stdout, readFileSync(output, 'utf8')]).toEqual([2, '', 'precious']);
+  });
+
+  it('refuses an output that cannot be written', async () => {
+    const { code, stderr } = await run('learn chow-liu good.csv -o good.csv/model.json');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('Cannot write good.csv/model.json')]);
+  });
+
+  it('refuses to write over its own input', async () => {
+    scratch.write('own.csv', 'a,b\nx,y\n');
+    const { code, stderr } = await run('learn chow-liu own.csv -o ./own.csv');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('own.csv is also an input')]);
+  });
+});
+
+describe.concurrent('a fault in the AWS set-up', () => {
+  const nothing = { AWS_CONFIG_FILE: scratch.path('none'), AWS_SHARED_CREDENTIALS_FILE: scratch.path('none') };
+  it.each([
+    [{ AWS_REGION: undefined, AWS_DEFAULT_REGION: undefined }, /^error: No AWS region is set\. Set AWS_REGION.*\n$/],
+    [{ AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined }, /^error: No usable AWS credentials.*aws configure.*\n$/],
+  ])('gets one plain line from deploy: %o', async (env, message) => {
+    const { code, stderr } = await run('deploy', { env: { ...nothing, ...env } });
+    expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
+  });
+});
+
+it('learns from a pipe to a gzipped file, and leaves no temporary one', async () => {
+  const input = readFileSync(scratch.path('good.csv'));
+  const summary = (await run('learn chow-liu - -o deep/model.json.gz --json', { input })).json();
+  expect(summary).toMatchObject({ rows: 3, variables: 2, supersteps: 2, edges: [['rain', 'wet']] });
+  expect(readdirSync(scratch.path('deep'))).toEqual(['model.json.gz']);
+  expect(JSON.parse(gunzipSync(readFileSync(scratch.path('deep/model.json.gz')))).formatVersion).toBe(1);
+});
+
+it('takes a closed pipe for no error', async () => {
+  const child = spawn(process.execPath, [CLI, 'learn', 'chow-liu', scratch.path('good.csv'), '-o', '-']);
+  child.stdout.destroy();
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});
