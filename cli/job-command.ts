@@ -53,6 +53,7 @@ export function runJobCommand<Summary = object>(
   }
   return withReporter(flags, async (reporter) => {
     const [name, control] = [program.name as ProgramName, controlOf(flags, reporter)];
+    if (flags.dryRun) return (await import('./dry-run.js')).printDryRun(name, data, options, flags);
     if (!flags.detach) return (await runJob(name, data, options as never, control)) as JobResult<Summary>;
     const jobId = await startJob(name, data, options as never, control);
     printResult(flags, { jobId }, () => jobId);

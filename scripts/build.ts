@@ -3,25 +3,32 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
+import { build, type BuildOptions, type Metafile } from 'esbuild';
 import { compileKernels } from './compile-kernels.js';
+import { collectNotices } from './notices.js';
 
 const STAMP = 'dist/build-id';
-/** Loading these as bundled code, not as hundreds of files, halves the command's start-up time. */
-const INLINED = ['zod', 'commander', 'p-map'];
+/**
+ * Development dependencies that the product imports are bundled: that halves the command's start-up time,
+ * keeps the install small, and holds the AWS SDK to a version that runs on Node 20. So is zod, which is a
+ * dependency only for its types.
+ */
+const INLINED = ['zod'];
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
-const common: BuildOptions = {
+const common = {
   bundle: true,
   platform: 'node',
   target: 'node20',
   format: 'esm',
   logLevel: 'warning',
+  mainFields: ['module', 'main'],
+  metafile: true,
   // Bundled CommonJS packages call require for Node's own modules.
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },
-};
+} satisfies BuildOptions;
 
 function digestSources(): string {
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
@@ -33,31 +40,29 @@ function digestSources(): string {
   return hash.digest('hex');
 }
 
-async function bundlePackage(): Promise<void> {
-  await build({
+function bundlePackage(): Promise<{ metafile: Metafile }> {
+  return build({
     ...common,
     entryPoints: { cli: 'cli/main.ts', index: 'shared/index.ts', worker: 'shared/client/worker.ts' },
     outdir: 'dist',
     splitting: true,
     external: Object.keys(manifest.dependencies).filter((name) => !INLINED.includes(name)),
   });
-  chmodSync('dist/cli.js', 0o755);
 }
 
 /** The construct, and the app around it. The app is one file, so that `belfry deploy` can move it. */
-async function bundleInfrastructure(): Promise<void> {
+function bundleInfrastructure(): Promise<{ metafile: Metafile }> {
   const entryPoints = { cdk: 'infra/index.ts', 'cdk-app': 'infra/app.ts' };
-  await build({ ...common, entryPoints, outdir: 'dist', external: ['aws-cdk-lib', 'constructs'] });
+  return build({ ...common, entryPoints, outdir: 'dist', external: ['aws-cdk-lib', 'constructs'] });
 }
 
 /** Each function brings its own SDK, and is split so that a task loads no algorithm but its own. */
-async function bundleFunction(file: string): Promise<void> {
-  await build({
+function bundleFunction(file: string): Promise<{ metafile: Metafile }> {
+  return build({
     ...common,
     entryPoints: { index: join('functions', file) },
     outdir: join('dist/functions', file.replace(/\.ts$/, '')),
     outExtension: { '.js': '.mjs' },
-    mainFields: ['module', 'main'],
     splitting: true,
     minifyWhitespace: true,
     minifySyntax: true,
@@ -70,7 +75,13 @@ const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
   const functions = readdirSync('functions').filter((file) => file.endsWith('.ts'));
-  await Promise.all([bundlePackage(), bundleInfrastructure(), ...functions.map(bundleFunction)]);
+  const bundles = await Promise.all([
+    bundlePackage(),
+    bundleInfrastructure(),
+    ...functions.map(bundleFunction),
+  ]);
+  writeFileSync('dist/THIRD-PARTY-NOTICES.md', collectNotices(bundles.map(({ metafile }) => metafile)));
+  chmodSync('dist/cli.js', 0o755);
   writeFileSync(STAMP, digest);
 }
 if (process.argv.includes('--types') && !existsSync('dist/types')) {

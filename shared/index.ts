@@ -4,6 +4,7 @@ export { learn, type Learned } from './client/learn.js';
 export { loadModel } from './client/load-model.js';
 export { saveModel } from './client/outputs.js';
 export { deploy, destroy, upload, type DeployOptions } from './client/deployment.js';
+export { dryRun, type DryRun } from './client/dry-run.js';
 export { JobFailure } from './client/job-failure.js';
 export { cancelJob, downloadJob, jobStatus, listJobs, resumeJob, type JobRecord } from './client/jobs.js';
 export { runJob, startJob, type JobOptions, type JobResult, type RunControl } from './client/run-job.js';

@@ -1,10 +1,21 @@
 /** The stack and its bucket. The AWS SDK is loaded only when one of these is called. */
 import type * as z from 'zod';
-import type { Deployed } from './cloud/deploy.js';
-import type { UploadOptions } from './cloud/upload.js';
 import type { deployOptions } from './deploy-options.js';
 
 export type DeployOptions = z.input<typeof deployOptions>;
+
+export interface Deployed {
+  stack: string;
+  region: string;
+  bucketName: string;
+  stateMachineArn: string;
+}
+
+export interface UploadOptions {
+  /** A prefix in the bucket. One that is not below data/, streams/ or requests/ is put below data/. */
+  to?: string;
+  stack?: string;
+}
 
 interface Logging {
   /** Receives the CDK's output, a line at a time. */

@@ -16,7 +16,9 @@ export async function checkOutput(address: string, input: readonly string[] = []
   if (address === '-') return;
   const same = (path: string): Promise<string> => realpath(path).catch(() => path);
   if ((await Promise.all(input.map(same))).includes(await same(address)) && !(await isPipe(address))) {
-    throw new InputError(`${address} is also an input, and would be lost. Choose another name for the output.`);
+    throw new InputError(
+      `${address} is also an input, and would be lost. Choose another name for the output.`,
+    );
   }
   if (!address.startsWith('s3://')) await checkWritable(address);
 }

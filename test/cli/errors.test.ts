@@ -21,7 +21,10 @@ describe.concurrent('a fault in the input', () => {
     ['learn chow-liu ragged.csv', /ragged\.csv, line 5: .*3.*2/],
     ['learn chow-liu good.csv --root rian', /Unknown column "rian".*good\.csv\. Did you mean "rain"\?/],
     ['learn chow-liu good.csv --exclude snow', /Unknown column "snow" in good\.csv.*"rain", "wet"/],
-    ['learn chow-liu good.csv --psuedocount 1', /unknown option '--psuedocount'\n\(Did you mean --pseudocount\?/],
+    [
+      'learn chow-liu good.csv --psuedocount 1',
+      /unknown option '--psuedocount'\n\(Did you mean --pseudocount\?/,
+    ],
     ['learn chow-liu good.csv --pseudocount -1', /--pseudocount cannot be -1: expected number to be >=0/],
     ['learn chow-liu good.csv --seed one', /--seed cannot be "one"/],
     ['learn chow-liu good.csv --spanning-tree ghs', /"prim"\|"kruskal"\|"boruvka"/],
@@ -51,10 +54,19 @@ describe.concurrent('a fault in the input', () => {
 });
 
 describe.concurrent('a fault in the AWS set-up', () => {
-  const nothing = { AWS_CONFIG_FILE: scratch.path('none'), AWS_SHARED_CREDENTIALS_FILE: scratch.path('none') };
+  const nothing = {
+    AWS_CONFIG_FILE: scratch.path('none'),
+    AWS_SHARED_CREDENTIALS_FILE: scratch.path('none'),
+  };
   it.each([
-    [{ AWS_REGION: undefined, AWS_DEFAULT_REGION: undefined }, /^error: No AWS region is set\. Set AWS_REGION.*\n$/],
-    [{ AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined }, /^error: No usable AWS credentials.*aws configure.*\n$/],
+    [
+      { AWS_REGION: undefined, AWS_DEFAULT_REGION: undefined },
+      /^error: No AWS region is set\. Set AWS_REGION.*\n$/,
+    ],
+    [
+      { AWS_ACCESS_KEY_ID: undefined, AWS_SECRET_ACCESS_KEY: undefined },
+      /^error: No usable AWS credentials.*aws configure.*\n$/,
+    ],
   ])('gets one plain line from deploy: %o', async (env, message) => {
     const { code, stderr } = await run('deploy', { env: { ...nothing, ...env } });
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);

@@ -21,7 +21,9 @@ it('prints plain lines in a pipe, with the rate and the time left', () => {
 });
 
 it('redraws one line on a terminal, and clears it for a warning', () => {
-  expect(printed({ isTTY: true })).toContain('20/100 tasks, 2/s, 40 s left  Counting\r\x1b[K\x1b[33mwarning:');
+  expect(printed({ isTTY: true })).toContain(
+    '20/100 tasks, 2/s, 40 s left  Counting\r\x1b[K\x1b[33mwarning:',
+  );
 });
 
 it('uses no colour under NO_COLOR', () => {

@@ -5,7 +5,9 @@ import { countPairs, emptyPairCounts, planeOffsets } from '../../shared/kernels/
 import { Random } from '../../shared/kernels/random.js';
 
 function randomColumns(planes, rows, draw) {
-  const codes = planes.map((count) => allocateCodes(rows, count + 1).map(() => Math.floor(draw() * (count + 1))));
+  const codes = planes.map((count) =>
+    allocateCodes(rows, count + 1).map(() => Math.floor(draw() * (count + 1))),
+  );
   return { planes, codes };
 }
 
@@ -13,33 +15,46 @@ it('counts as a plain loop does, at any length and arity', () => {
   const planes = fc.array(fc.constantFrom(0, 1, 1, 1, 2, 5, 17, 255, 300), { minLength: 1, maxLength: 5 });
   const rows = fc.constantFrom(1, 63, 64, 65, 128, 129, 4096, 4097, 9000);
   fc.assert(
-    fc.property(planes, fc.option(planes, { freq: 2 }), rows, fc.nat(), (leftPlanes, rightPlanes, length, seed) => {
-      const draw = new Random(seed).sequence();
-      const left = randomColumns(leftPlanes, length, draw);
-      const right = rightPlanes ? randomColumns(rightPlanes, length, draw) : left;
-      const counts = emptyPairCounts(left.planes, right.planes);
-      countPairs(left, right, counts);
-      countPairs(left, right, counts);
-      expect(counts.rows).toBe(2 * length);
+    fc.property(
+      planes,
+      fc.option(planes, { freq: 2 }),
+      rows,
+      fc.nat(),
+      (leftPlanes, rightPlanes, length, seed) => {
+        const draw = new Random(seed).sequence();
+        const left = randomColumns(leftPlanes, length, draw);
+        const right = rightPlanes ? randomColumns(rightPlanes, length, draw) : left;
+        const counts = emptyPairCounts(left.planes, right.planes);
+        countPairs(left, right, counts);
+        countPairs(left, right, counts);
+        expect(counts.rows).toBe(2 * length);
 
-      const [tops, sides] = [planeOffsets(left.planes), planeOffsets(right.planes)];
-      const rest = structuredClone(counts);
-      for (const [side, offsets, totals] of [[left, tops, rest.leftTotals], [right, sides, rest.rightTotals]]) {
-        side.codes.forEach((codes, u) => codes.forEach((code) => code < side.planes[u] && (totals[offsets[u] + code] -= 2)));
-        expect(totals.every((count) => count === 0)).toBe(true);
-      }
-      for (const u of left.codes.keys()) {
-        for (let v = left === right ? u + 1 : 0; v < right.codes.length; v++) {
-          const at = (a, b) => (tops[u] + a) * counts.rightTotals.length + sides[v] + b;
-          left.codes[u].forEach((a, row) => {
-            if (a < left.planes[u] && right.codes[v][row] < right.planes[v]) rest.joint[at(a, right.codes[v][row])] -= 2;
-          });
-          let wrong = 0;
-          for (let a = 0; a < left.planes[u]; a++) for (let b = 0; b < right.planes[v]; b++) wrong += Math.abs(rest.joint[at(a, b)]);
-          expect(wrong).toBe(0);
+        const [tops, sides] = [planeOffsets(left.planes), planeOffsets(right.planes)];
+        const rest = structuredClone(counts);
+        for (const [side, offsets, totals] of [
+          [left, tops, rest.leftTotals],
+          [right, sides, rest.rightTotals],
+        ]) {
+          side.codes.forEach((codes, u) =>
+            codes.forEach((code) => code < side.planes[u] && (totals[offsets[u] + code] -= 2)),
+          );
+          expect(totals.every((count) => count === 0)).toBe(true);
         }
-      }
-    }),
+        for (const u of left.codes.keys()) {
+          for (let v = left === right ? u + 1 : 0; v < right.codes.length; v++) {
+            const at = (a, b) => (tops[u] + a) * counts.rightTotals.length + sides[v] + b;
+            left.codes[u].forEach((a, row) => {
+              if (a < left.planes[u] && right.codes[v][row] < right.planes[v])
+                rest.joint[at(a, right.codes[v][row])] -= 2;
+            });
+            let wrong = 0;
+            for (let a = 0; a < left.planes[u]; a++)
+              for (let b = 0; b < right.planes[v]; b++) wrong += Math.abs(rest.joint[at(a, b)]);
+            expect(wrong).toBe(0);
+          }
+        }
+      },
+    ),
     { seed: 2, numRuns: 80 },
   );
 });

@@ -4,7 +4,8 @@ import { densePrim, kruskal, prim, rootForest } from '../../shared/kernels/spann
 
 const settings = { seed: 1, numRuns: 300 };
 // Few distinct weights, so that most graphs have ties.
-const matrix = (height, width) => fc.array(fc.integer({ min: 0, max: 3 }), { minLength: height * width, maxLength: height * width });
+const matrix = (height, width) =>
+  fc.array(fc.integer({ min: 0, max: 3 }), { minLength: height * width, maxLength: height * width });
 const size = fc.integer({ min: 1, max: 6 });
 
 const toEdges = (list) => ({
@@ -12,7 +13,8 @@ const toEdges = (list) => ({
   v: Int32Array.from(list, ([, v]) => v),
   weight: Float64Array.from(list, ([, , weight]) => weight),
 });
-const names = (edges, chosen = [...edges.u.keys()]) => chosen.map((edge) => `${edges.u[edge]}-${edges.v[edge]}`).sort();
+const names = (edges, chosen = [...edges.u.keys()]) =>
+  chosen.map((edge) => `${edges.u[edge]}-${edges.v[edge]}`).sort();
 
 /** By definition: an edge is in the forest unless earlier edges already join its ends. */
 function byDefinition(list) {
@@ -20,7 +22,8 @@ function byDefinition(list) {
   const isJoined = (edge) => {
     const reached = new Set([edge[0]]);
     for (const at of reached) {
-      for (const other of list) if (isEarlier(other, edge) && other.slice(0, 2).includes(at)) reached.add(other[0]).add(other[1]);
+      for (const other of list)
+        if (isEarlier(other, edge) && other.slice(0, 2).includes(at)) reached.add(other[0]).add(other[1]);
     }
     return reached.has(edge[1]);
   };
@@ -31,7 +34,9 @@ it('finds the one maximum forest of a square matrix by every method', () => {
   const graphs = size.chain((n) => fc.tuple(fc.constant(n), matrix(n, n), fc.integer({ min: -1, max: 2 })));
   fc.assert(
     fc.property(graphs, ([n, weights, floor]) => {
-      const list = weights.map((weight, at) => [Math.floor(at / n), at % n, weight]).filter(([u, v, w]) => u < v && w > floor);
+      const list = weights
+        .map((weight, at) => [Math.floor(at / n), at % n, weight])
+        .filter(([u, v, w]) => u < v && w > floor);
       const [edges, expected] = [toEdges(list), byDefinition(list)];
       expect(names(densePrim(Float64Array.from(weights), floor, n))).toEqual(expected);
       expect(names(edges, kruskal(edges, n))).toEqual(expected);
@@ -42,7 +47,9 @@ it('finds the one maximum forest of a square matrix by every method', () => {
 });
 
 it('finds the one maximum forest of a bipartite tile', () => {
-  const tiles = fc.tuple(size, size).chain(([h, w]) => fc.tuple(fc.constant([h, w]), matrix(h, w), fc.integer({ min: -1, max: 2 })));
+  const tiles = fc
+    .tuple(size, size)
+    .chain(([h, w]) => fc.tuple(fc.constant([h, w]), matrix(h, w), fc.integer({ min: -1, max: 2 })));
   fc.assert(
     fc.property(tiles, ([[height, width], weights, floor]) => {
       const list = weights.map((weight, at) => [Math.floor(at / width), height + (at % width), weight]);
@@ -55,6 +62,10 @@ it('finds the one maximum forest of a bipartite tile', () => {
 });
 
 it('hangs a forest from the chosen root, and other trees from their least vertex', () => {
-  const edges = toEdges([[0, 1, 1], [1, 2, 1], [3, 5, 1]]);
+  const edges = toEdges([
+    [0, 1, 1],
+    [1, 2, 1],
+    [3, 5, 1],
+  ]);
   expect([...rootForest(edges, 6, 2).parent]).toEqual([1, 2, -1, -1, -1, 3]);
 });

@@ -6,19 +6,13 @@ import { newJobId } from '../../engine/request.js';
 import { messageOf } from '../../errors.js';
 import { parseOptions } from '../../options.js';
 import { deployOptions } from '../deploy-options.js';
+import type { Deployed } from '../deployment.js';
 import { JobFailure } from '../job-failure.js';
 import { runCdk, type Log } from './cdk.js';
 import { listOn } from './jobs.js';
 import { collect } from './run.js';
 import { DEFAULT_STACK, describeStack, withStack, type Deployment } from './stack.js';
 import { awaitAdmission, cancelInCloud, watchJob } from './watch.js';
-
-export interface Deployed {
-  stack: string;
-  region: string;
-  bucketName: string;
-  stateMachineArn: string;
-}
 
 /** Loads every function, then learns a tree whose shape is known, through the shuffle. */
 async function smokeTest(stack: Deployment): Promise<void> {

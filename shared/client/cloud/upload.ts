@@ -6,6 +6,7 @@ import { s3Client } from '../../engine/aws/clients.js';
 import { parseS3Address } from '../../engine/aws/s3-files.js';
 import { diskFiles } from '../../engine/local/disk.js';
 import { InputError } from '../../errors.js';
+import type { UploadOptions } from '../deployment.js';
 import { withStack, type Deployment } from './stack.js';
 
 /** S3 takes 10,000 parts. Input of unknown size can be 160 GB at this part size. */
@@ -35,12 +36,6 @@ export async function uploadPath({ bucket }: Deployment, path: string, prefix: s
     concurrency: 4,
   });
   return address;
-}
-
-export interface UploadOptions {
-  /** A prefix in the bucket. One that is not below data/, streams/ or requests/ is put below data/. */
-  to?: string;
-  stack?: string;
 }
 
 export async function upload(

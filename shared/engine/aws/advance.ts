@@ -14,15 +14,9 @@ import { deliverSome, type Delivery } from './delivery.js';
 import { queuePrefixOf } from './ending.js';
 import type { CloudStatus, Cursor, Wave } from './job-record.js';
 import { JobKeys } from './layout.js';
+import { MOST_REDUCERS, MOST_REPLAYS, TASK_TRANSITIONS, WAVE_TASKS } from './limits.js';
 import { Step, type Halt, type TaskResult } from './step.js';
 import { priceOf, sumUsage } from './usage.js';
-
-/** Mappers run in waves, which keeps the state small and lets the cost be checked within a long superstep. */
-export const WAVE_TASKS = 2000;
-export const MOST_REDUCERS = 10_000;
-const MOST_REPLAYS = 3;
-/** A task is a child execution of the Distributed Map: its start, its one state and its end. */
-const TASK_TRANSITIONS = 3;
 
 export interface Programs {
   load: LoadProgram;

@@ -1,5 +1,8 @@
 import { S3Client } from '@aws-sdk/client-s3';
 
+// The SDK is bundled at a version that runs on Node 20, so its notice about later versions is only noise.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 /** Settings for any SDK client. The SDK's own default is to wait for ever. */
 export function clientSettings(): {
   maxAttempts: number;

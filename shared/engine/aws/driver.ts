@@ -7,11 +7,9 @@ import { completeEnding } from './ending.js';
 import { safeName, shortHash, type Executions } from './executions.js';
 import { readStatus, updateStatus, type CloudStatus } from './job-record.js';
 import { JobKeys } from './layout.js';
+import { TURN_TRANSITIONS } from './limits.js';
 import type { StepAddress } from './step.js';
 import { sumUsage } from './usage.js';
-
-/** The plan function, two choices and two maps. */
-const TURN_TRANSITIONS = 5;
 
 /** Where an execution is in its job. It comes back to the plan function after each wave. */
 export interface Position {

@@ -7,7 +7,10 @@ const scratch = scratchFolder();
 
 function storeIn(name) {
   mkdirSync(scratch.path(name));
-  return { store: new SpillingStore(() => scratch.path(name), 25), files: () => readdirSync(scratch.path(name)).sort() };
+  return {
+    store: new SpillingStore(() => scratch.path(name), 25),
+    files: () => readdirSync(scratch.path(name)).sort(),
+  };
 }
 
 it('spills the oldest values past its budget, and reads all back', async () => {

@@ -9,14 +9,19 @@ const scratch = scratchFolder();
 
 async function runOnThreads({ algorithm, input, options }, control = {}) {
   const real = await loadProgram(algorithm);
-  const plan = (job) => real.plan({ ...job, superstep: (stage, step) => job.superstep(stage, { ...step, heavy: true }) });
+  const plan = (job) =>
+    real.plan({ ...job, superstep: (stage, step) => job.superstep(stage, { ...step, heavy: true }) });
   const request = { algorithm, input, options: { partitions: 3, ...options, workers: 2 } };
   return runHere({ program: { ...real, plan }, request }, control);
 }
 
 describe.each(sampleJobs())('$name', ({ request }) => {
   it('gives the same bytes on worker threads', async () => {
-    const here = await runJob(request.algorithm, request.input, { partitions: 3, ...request.options, workers: 1 });
+    const here = await runJob(request.algorithm, request.input, {
+      partitions: 3,
+      ...request.options,
+      workers: 1,
+    });
     expect(await runOnThreads(request)).toEqual(here);
   });
 });
