@@ -16,9 +16,6 @@ const invocations = new AsyncLocalStorage();
 const denied = new Set();
 afterEach(() => expect([...denied], 'calls that the policies do not allow').toEqual([]));
 
-/** For each function, the IAM actions that it has used so far. */
-export const actionsUsed = {};
-
 /** Overrides of the functions' settings. A short visibility time-out makes a lost message quick to notice. */
 export const settings = { visibilitySeconds: 1 };
 
@@ -29,7 +26,6 @@ for (const client of [s3Client(), sqsClient(), sfnClient()]) {
     const { entry, schedule } = invocation;
     const command = context.commandName.replace(/Command$/, '');
     for (const [action, resource] of permissionsFor(command, args.input)) {
-      (actionsUsed[entry] ??= new Set()).add(action);
       if (!isAllowed(entry, action, resource)) denied.add(`${entry}: ${action} on ${resource}`);
     }
     const crashIf = (kind) => {
@@ -39,7 +35,7 @@ for (const client of [s3Client(), sqsClient(), sfnClient()]) {
         throw Object.assign(new Error('The process was killed.'), { name: 'Runtime.ExitError' });
     };
     crashIf('crashBefore');
-    await schedule.beforeCall?.(entry, command, args.input);
+    await invocations.exit(() => schedule.beforeCall?.(entry, command, args.input));
     const result = await distortCall(schedule, command, args.input, (input) => next({ ...args, input }));
     crashIf('crashAfter');
     return result;
