@@ -8,8 +8,10 @@ function unwrap(schema: z.core.$ZodType): z.core.$ZodType {
   return schema instanceof z.ZodOptional || schema instanceof z.ZodDefault ? unwrap(schema.unwrap()) : schema;
 }
 
-function takesNumber(schema: z.core.$ZodType): boolean {
-  return schema instanceof z.ZodNumber || (schema instanceof z.ZodUnion && schema.options.some(takesNumber));
+function takes(schema: z.core.$ZodType, kind: typeof z.ZodNumber | typeof z.ZodArray): boolean {
+  return (
+    schema instanceof kind || (schema instanceof z.ZodUnion && schema.options.some((one) => takes(one, kind)))
+  );
 }
 
 /** Splits at commas; `\,` is a comma within a name. */
@@ -31,11 +33,11 @@ function addPair(text: string, earlier: Record<string, string> = {}): Record<str
 /** Text becomes the type that the schema wants where it can. Validation is left to the schema. */
 function parserOf(schema: z.core.$ZodType, meta: OptionMeta): (text: string, earlier: never) => unknown {
   if (schema instanceof z.ZodRecord) return addPair;
-  if (schema instanceof z.ZodArray) {
+  if (takes(schema, z.ZodArray)) {
     return (text, earlier: string[] = []) => [...earlier, ...(meta.commas ? splitList(text) : [text])];
   }
   return (text) =>
-    takesNumber(schema) && text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
+    takes(schema, z.ZodNumber) && text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
 function headingOf(name: string): string {

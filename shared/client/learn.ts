@@ -15,5 +15,5 @@ export async function learn<Name extends LearnerName>(
 ): Promise<Learned<Name>> {
   if (!learnerNames.includes(algorithm)) throw unknownName('learner', algorithm, learnerNames);
   const { summary, output } = await runJob(algorithm, data, options, control);
-  return { ...summary, model: JSON.parse(String(output?.bytes)) as Model };
+  return { ...summary, model: JSON.parse(String(output?.bytes)) as Model } as Learned<Name>;
 }

@@ -162,6 +162,7 @@ export class Bucket {
   }
 
   private async write(key: string, body: Uint8Array | string, condition: object): Promise<boolean> {
+    const Body = typeof body === 'string' ? Buffer.from(body) : body;
     for (let attempt = 1; ; attempt++) {
       this.meter.counts.s3Writes++;
       try {
@@ -169,7 +170,7 @@ export class Bucket {
           new PutObjectCommand({
             Bucket: this.name,
             Key: key,
-            Body: body,
+            Body,
             ContentType: typeOf(key),
             ...condition,
           }),
