@@ -1,1 +1,1 @@
-export {};
+export { describeModel } from '../report/text.js';

@@ -1,9 +1,23 @@
-/** Control characters and direction overrides, which could move the cursor or disguise a line. */
-const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+import { eastAsianWidth } from 'get-east-asian-width';
+
+/** What could move the cursor or disguise a line, and what XML cannot hold. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+const ONE_CELL_EACH = /^[ -~\u2190-\u21ff\u2500-\u259f]*$/;
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
+/** A longer cell runs over its column, rather than widening every row. */
+const WIDEST_COLUMN = 80;
 
 /** A name or state made safe for a terminal. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** How many cells of a terminal a text takes: two for an ideograph, none for a combining accent. */
+export function displayWidth(text: string): number {
+  if (ONE_CELL_EACH.test(text)) return text.length;
+  let width = 0;
+  for (const letter of text.replace(ZERO_WIDTH, '')) width += eastAsianWidth(letter.codePointAt(0) as number);
+  return width;
 }
 
 /** Six significant digits, and thousands separators in whole numbers. */
@@ -12,22 +26,42 @@ export function formatNumber(value: number): string {
   return Math.abs(value) >= 1000 ? value.toFixed(3) : String(Number(value.toPrecision(6)));
 }
 
+/** A count and its noun: "1 row", "2,000 rows". */
+export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? noun : plural}`;
+}
+
+/** A probability as a percentage. Only the impossible is 0% and only the certain is 100%. */
+export function formatPercent(probability: number): string {
+  if (probability === 0) return '0%';
+  if (probability > 1 - 1e-12) return '100%';
+  if (probability < 0.0005) return '<0.1%';
+  return probability >= 0.9995 ? '>99.9%' : `${(100 * probability).toFixed(1)}%`;
+}
+
 /** A bar for a share from 0 to 1, to an eighth of a character. */
 export function formatBar(share: number, width = 20): string {
   const eighths = Math.round(Math.max(0, Math.min(1, share)) * width * 8);
   return '█'.repeat(Math.floor(eighths / 8)) + ' ▏▎▍▌▋▊▉'[eighths % 8].trim();
 }
 
-/** Rows in aligned columns. Numbers go to the right, and text is made printable. */
-export function formatTable(rows: readonly (readonly (string | number)[])[]): string {
+type Cell = string | number;
+
+/** Rows in aligned columns. Numbers and percentages go to the right, and text is made printable. */
+export function formatTable(rows: readonly (readonly Cell[])[]): string {
   const texts = rows.map((row) =>
     row.map((cell) => (typeof cell === 'number' ? formatNumber(cell) : printable(cell))),
   );
   const widths: number[] = [];
-  for (const row of texts) row.forEach((text, at) => (widths[at] = Math.max(widths[at] ?? 0, text.length)));
-  const align = (row: string[], line: number): string[] =>
-    row.map((text, at) =>
-      typeof rows[line][at] === 'number' ? text.padStart(widths[at]) : text.padEnd(widths[at]),
-    );
-  return texts.map((row, line) => align(row, line).join('  ').trimEnd()).join('\n');
+  for (const row of texts) {
+    row.map(displayWidth).forEach((width, at) => {
+      if (width <= WIDEST_COLUMN) widths[at] = Math.max(widths[at] ?? 0, width);
+    });
+  }
+  const align = (text: string, cell: Cell, at: number): string => {
+    const padding = ' '.repeat(Math.max(0, (widths[at] ?? 0) - displayWidth(text)));
+    return typeof cell === 'number' || /^[<>]?[\d.]+%$/.test(cell) ? padding + text : text + padding;
+  };
+  const lines = texts.map((row, line) => row.map((text, at) => align(text, rows[line][at], at)));
+  return lines.map((cells) => cells.join('  ').trimEnd()).join('\n');
 }

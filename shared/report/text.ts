@@ -1,10 +1,15 @@
-import { namedEdges } from '../models/bayes-net.js';
 import type { Model } from '../models/model.js';
-import { formatTable } from './terminal.js';
+import { printable } from './terminal.js';
+import { describeGraph } from './text/graphs.js';
+import { headlineOf } from './wording.js';
+
+const BRIEF_LINES = 20;
 
 /** A model as text. `brief` keeps it to about a screen, for the end of `learn`. */
 export function describeModel(model: Model, { brief = false } = {}): string {
-  const edges = model.kind === 'bayes-net' ? namedEdges(model).slice(0, brief ? 20 : undefined) : [];
-  const table = formatTable(edges.map(([parent, child]) => [parent, '→', child]));
-  return `A ${model.kind} over ${model.variables.length} variables\n${table}`;
+  const limit = brief ? BRIEF_LINES : Infinity;
+  const body = model.kind === 'hoeffding-tree' ? [] : describeGraph(model, limit);
+  const warnings = brief ? [] : (model.training?.warnings ?? []).map((warning) => `- ${printable(warning)}`);
+  const notes = warnings.length > 0 ? [`Warnings from learning\n${warnings.join('\n')}`] : [];
+  return [printable(headlineOf(model)), ...body, ...notes].join('\n\n');
 }

@@ -1,0 +1,130 @@
+/** What depends on what, in one shape for every generative model. The text, the drawings and the page share it. */
+import type { BayesNet, Node } from '../models/bayes-net.js';
+import type { MarkovNet } from '../models/markov-net.js';
+import type { TreeMixture } from '../models/tree-mixture.js';
+import { conditionalInformation, measureNetwork, type NetworkMeasures } from './strength.js';
+
+export type GenerativeModel = BayesNet | MarkovNet | TreeMixture;
+
+/**
+ * `compelled`: every network with the same independencies has the edge this way round. `reversible`: some have
+ * it the other way, so data cannot tell. `none`: the graph has no directions worth drawing.
+ */
+export type Direction = 'compelled' | 'reversible' | 'none';
+
+/** An edge between two variables, by number. */
+export interface Link {
+  from: number;
+  to: number;
+  /** In nats. */
+  strength: number;
+  direction: Direction;
+}
+
+/** A state that is likelier in one component than in the whole mixture. */
+export interface Trait {
+  variable: number;
+  state: number;
+  probability: number;
+  overall: number;
+}
+
+export interface Component {
+  weight: number;
+  links: Link[];
+  traits: Trait[];
+}
+
+export interface Dependencies {
+  /** Strongest first. */
+  links: Link[];
+  /** A mixture's trees. Other models have none. */
+  components: Component[];
+}
+
+const MOST_TRAITS = 4;
+const LEAST_TRAIT_GAIN = 0.05;
+
+export const isForest = (nodes: readonly Node[]): boolean =>
+  nodes.every(({ parents }) => parents.length <= 1);
+
+const strongestFirst = (links: Link[]): Link[] =>
+  links.sort((a, b) => b.strength - a.strength || a.from - b.from || a.to - b.to);
+
+function linkNetwork(nodes: readonly Node[], { strengths }: NetworkMeasures): Link[] {
+  const links = nodes.flatMap(({ parents }, to) =>
+    parents.map((from, at): Link => ({ from, to, strength: strengths[to][at], direction: 'none' })),
+  );
+  return strongestFirst(links);
+}
+
+/** One undirected link for each pair of variables, with the sum of the pair's strengths. */
+function mergeLinks(links: Iterable<Omit<Link, 'direction'>>, variables: number): Link[] {
+  const merged = new Map<number, Link>();
+  for (const link of links) {
+    const [from, to] = [Math.min(link.from, link.to), Math.max(link.from, link.to)];
+    const known = merged.get(from * variables + to);
+    if (known) known.strength += link.strength;
+    else merged.set(from * variables + to, { from, to, strength: link.strength, direction: 'none' });
+  }
+  return strongestFirst([...merged.values()]);
+}
+
+function* factorPairs({ variables, factors }: MarkovNet): Generator<Omit<Link, 'direction'>> {
+  for (const factor of factors) {
+    // A variable with one state depends on nothing, and a small table can hold any number of them.
+    const scope = factor.scope.filter((variable) => variables[variable].states.length > 1);
+    const arities = scope.map((variable) => variables[variable].states.length);
+    const greatest = factor.table.reduce((most, value) => Math.max(most, value), Number.MIN_VALUE);
+    const table = factor.table.map((value) => value / greatest);
+    for (let b = 1; b < scope.length; b++) {
+      for (let a = 0; a < b; a++)
+        yield { from: scope[a], to: scope[b], strength: conditionalInformation(table, arities, a, b) };
+    }
+  }
+}
+
+function findTraits(marginals: readonly number[][], overall: readonly number[][]): Trait[] {
+  const gain = (trait: Trait): number => trait.probability - trait.overall;
+  return marginals
+    .map((marginal, variable) =>
+      marginal
+        .map((probability, state) => ({ variable, state, probability, overall: overall[variable][state] }))
+        .reduce((best, trait) => (gain(trait) > gain(best) ? trait : best)),
+    )
+    .filter((trait) => gain(trait) >= LEAST_TRAIT_GAIN)
+    .sort((a, b) => gain(b) - gain(a))
+    .slice(0, MOST_TRAITS);
+}
+
+function linkMixture({ variables, components: trees }: TreeMixture): Dependencies {
+  const measures = trees.map(({ nodes }) => measureNetwork(variables, nodes));
+  const overall = variables.map(({ states }, variable) =>
+    states.map((_, state) =>
+      trees.reduce((sum, { weight }, at) => sum + weight * measures[at].marginals[variable][state], 0),
+    ),
+  );
+  const components = trees.map(({ weight, nodes }, at) => ({
+    weight,
+    links: linkNetwork(nodes, measures[at]),
+    traits: findTraits(measures[at].marginals, overall),
+  }));
+  const weighted = components.flatMap(({ weight, links }) =>
+    links.map(({ from, to, strength }) => ({ from, to, strength: weight * strength })),
+  );
+  return { links: mergeLinks(weighted, variables.length), components };
+}
+
+export function findDependencies(model: GenerativeModel): Dependencies {
+  switch (model.kind) {
+    case 'bayes-net':
+      return {
+        links: linkNetwork(model.nodes, measureNetwork(model.variables, model.nodes)),
+        components: [],
+      };
+    case 'markov-net':
+      return { links: mergeLinks(factorPairs(model), model.variables.length), components: [] };
+    case 'tree-mixture':
+      return linkMixture(model);
+  }
+}

@@ -1,0 +1,117 @@
+/** Generative models as text. Each function returns paragraphs; `limit` is the most lines of a listing. */
+import type { Variable } from '../../data/variable.js';
+import type { BayesNet } from '../../models/bayes-net.js';
+import {
+  findDependencies,
+  isForest,
+  type Component,
+  type GenerativeModel,
+  type Link,
+} from '../dependencies.js';
+import { linksByVariable, markovBlanket } from '../links.js';
+import { formatBar, formatCount, formatNumber, formatPercent, formatTable, printable } from '../terminal.js';
+import { describeTrait, explainStrength } from '../wording.js';
+import { outline } from './outline.js';
+
+const ARROWS = { compelled: '→', reversible: '⇢', none: '─' };
+const BAR_WIDTH = 16;
+
+export function strengthCells({ strength }: Link, strongest: Link): string[] {
+  return [strength.toFixed(3), formatBar(strength / (strongest.strength || 1), BAR_WIDTH)];
+}
+
+/** A table of the first items of a list, and a count of the rest. */
+export function listFirst<Item>(
+  items: readonly Item[],
+  limit: number,
+  cellsOf: (item: Item, at: number) => (string | number)[],
+): string {
+  const table = formatTable(items.slice(0, limit).map(cellsOf));
+  return items.length > limit ? `${table}\n… and ${formatNumber(items.length - limit)} more` : table;
+}
+
+export function listLinks(variables: readonly Variable[], links: readonly Link[], limit: number): string {
+  return listFirst(links, limit, (link) => [
+    variables[link.from].name,
+    `${ARROWS[link.direction]}  ${variables[link.to].name}`,
+    ...strengthCells(link, links[0]),
+  ]);
+}
+
+export function explainArrows(links: readonly Link[]): string[] {
+  const open = links.filter(({ direction }) => direction === 'reversible').length;
+  if (open === 0) return [];
+  return [`${ARROWS.reversible} marks ${formatCount(open, 'edge')} whose direction data cannot determine.`];
+}
+
+function drawForest({ variables, nodes }: BayesNet, links: readonly Link[], incident: Link[][]): string {
+  const childrenOf = (node: number): number[] =>
+    incident[node].filter(({ from }) => from === node).map(({ to }) => to);
+  const roots = [...nodes.keys()].filter(
+    (node) => nodes[node].parents.length === 0 && incident[node].length > 0,
+  );
+  const rows: string[][] = [];
+  for (const { node, prefix, mark } of outline(roots, childrenOf)) {
+    const link = incident[node].find(({ to }) => to === node);
+    if (prefix === '' && rows.length > 0) rows.push([]);
+    if (mark === 'resumed') rows.push([`… ${variables[node].name}`]);
+    else
+      rows.push([
+        `${prefix}${variables[node].name}${mark ? ' …' : ''}`,
+        ...(link ? strengthCells(link, links[0]) : []),
+      ]);
+  }
+  return formatTable(rows);
+}
+
+function listBlankets(variables: readonly Variable[], incident: Link[][]): string {
+  const rows = variables.flatMap(({ name }, variable) => {
+    const blanket = markovBlanket(incident, variable).map((member) => variables[member].name);
+    return blanket.length > 0 ? [[name, blanket.join(', ')]] : [];
+  });
+  return `Markov blankets (given these, no other variable tells more)\n${formatTable(rows)}`;
+}
+
+function listComponents(
+  variables: readonly Variable[],
+  components: readonly Component[],
+  limit: number,
+): string {
+  const heaviestFirst = [...components.entries()].sort(([, a], [, b]) => b.weight - a.weight);
+  const table = listFirst(heaviestFirst, limit, ([index, { weight, traits }]) => [
+    index + 1,
+    formatPercent(weight),
+    formatBar(weight / heaviestFirst[0][1].weight, 8),
+    traits
+      .slice(0, 2)
+      .map((trait) => describeTrait(variables, trait))
+      .join(', '),
+  ]);
+  return `Components by weight, with the states that set each apart\n${table}`;
+}
+
+function listLoners(variables: readonly Variable[], incident: Link[][], limit: number): string[] {
+  const names = variables.filter((_, variable) => incident[variable].length === 0).map(({ name }) => name);
+  const rest = names.length > limit ? ` and ${formatNumber(names.length - limit)} more` : '';
+  return names.length > 0 ? [printable(`Linked to nothing: ${names.slice(0, limit).join(', ')}${rest}`)] : [];
+}
+
+export function describeGraph(model: GenerativeModel, limit: number): string[] {
+  const { variables } = model;
+  const { links, components } = findDependencies(model);
+  const incident = linksByVariable(links, variables.length);
+  const paragraphs = components.length > 0 ? [listComponents(variables, components, limit / 2)] : [];
+  if (links.length > 0) {
+    const isTree = model.kind === 'bayes-net' && isForest(model.nodes);
+    paragraphs.push(
+      isTree && links.length <= limit
+        ? drawForest(model, links, incident)
+        : `Dependencies, strongest first\n${listLinks(variables, links, limit)}`,
+      [explainStrength(model), ...explainArrows(links)].join('\n'),
+    );
+    // In a mixture every variable says something of the component, so no small blanket exists.
+    if (model.kind !== 'tree-mixture' && limit === Infinity)
+      paragraphs.push(listBlankets(variables, incident));
+  }
+  return [...paragraphs, ...listLoners(variables, incident, limit)];
+}

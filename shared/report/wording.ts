@@ -1,0 +1,54 @@
+/** The sentences that the terminal and the page share. */
+import type { Variable } from '../data/variable.js';
+import type { Model } from '../models/model.js';
+import { isForest, type GenerativeModel, type Trait } from './dependencies.js';
+import { formatCount, formatPercent } from './terminal.js';
+
+/** What a model is, such as "Bayesian network of 8 variables and 8 edges". */
+export function titleOf(model: Model): string {
+  const variables = formatCount(model.variables.length, 'variable');
+  switch (model.kind) {
+    case 'bayes-net': {
+      const edges = model.nodes.reduce((sum, { parents }) => sum + parents.length, 0);
+      if (!isForest(model.nodes)) return `Bayesian network of ${variables} and ${formatCount(edges, 'edge')}`;
+      return `${edges === model.nodes.length - 1 ? 'Tree' : 'Forest'} of dependencies over ${variables}`;
+    }
+    case 'markov-net':
+      return `Markov network of ${variables} and ${formatCount(model.factors.length, 'factor')}`;
+    case 'tree-mixture':
+      return `Mixture of ${formatCount(model.components.length, 'tree')} over ${variables}`;
+    case 'hoeffding-tree':
+      return `Decision tree that predicts ${model.variables[model.target].name}`;
+  }
+}
+
+/** The title, and where the model came from. */
+export function headlineOf(model: Model): string {
+  const { training } = model;
+  const origin = training?.rows
+    ? `, learned by ${training.algorithm} from ${formatCount(training.rows, 'row')}`
+    : '';
+  return titleOf(model) + origin;
+}
+
+export function explainStrength(model: GenerativeModel): string {
+  const strength = 'Strength is mutual information in nats';
+  switch (model.kind) {
+    case 'bayes-net':
+      return isForest(model.nodes)
+        ? `${strength}. A tree's edges say nothing of cause and effect.`
+        : `${strength}, given the child's other parents, estimated by sampling.`;
+    case 'markov-net':
+      return `${strength}, within each factor taken alone.`;
+    case 'tree-mixture':
+      return `${strength}, averaged over the trees by weight.`;
+  }
+}
+
+export function describeTrait(
+  variables: readonly Variable[],
+  { variable, state, probability, overall }: Trait,
+): string {
+  const { name, states } = variables[variable];
+  return `${name} = ${states[state]} (${formatPercent(probability)} against ${formatPercent(overall)})`;
+}
