@@ -1,1 +1,1 @@
-export {};
+export { compileModel, ImpossibleEvidence, type CompiledModel } from '../models/inference/compile.js';
