@@ -1,1 +1,3 @@
-export const queriesPrograms = {};
+export const queriesPrograms = {
+  score: () => import('../score/program.js'),
+};

@@ -1,0 +1,227 @@
+/**
+ * One tree, or forest, against rows with missing cells. Known cells cut a tree apart, so Pearl's two
+ * passes need visit only the missing variables and their neighbours; every other edge is one look-up.
+ */
+import { offsetsOf, pick, UNKNOWN, type Batch, type Row, type Sampler } from './distribution.js';
+
+/** A forest as plain arrays: each variable's parent (-1 for a root), and all the tables end to end. */
+export interface PackedForest {
+  parents: Int32Array;
+  tables: Float64Array;
+}
+
+/** Working memory for one row. The forests of a mixture share it, so it holds the last one's messages. */
+export class Messages {
+  /** The missing variables, parents before children. */
+  readonly order: Int32Array;
+  count = 0;
+  /** P(known cells below | state), scaled so that a variable's greatest is 1. */
+  readonly below: Float64Array;
+  readonly posteriors: Float64Array;
+
+  constructor(
+    readonly arities: Int32Array,
+    readonly offsets: Int32Array,
+  ) {
+    this.order = new Int32Array(arities.length);
+    this.below = new Float64Array(offsets[arities.length]);
+    this.posteriors = new Float64Array(offsets[arities.length]);
+  }
+}
+
+export class Forest {
+  private readonly parents: Int32Array;
+  private readonly tables: Float64Array;
+  private readonly logTables: Float64Array;
+  private readonly starts: Int32Array;
+  /** Children as linked lists that end in -1. */
+  private readonly firstChild: Int32Array;
+  private readonly nextSibling: Int32Array;
+
+  constructor(
+    { parents, tables }: PackedForest,
+    private readonly messages: Messages,
+  ) {
+    const { arities } = messages;
+    this.parents = parents;
+    this.tables = tables;
+    this.logTables = new Float64Array(tables.length);
+    for (let at = 0; at < tables.length; at++) this.logTables[at] = Math.log(tables[at]);
+    this.starts = offsetsOf(
+      parents.map((parent, child) => arities[child] * (parent < 0 ? 1 : arities[parent])),
+    );
+    this.firstChild = new Int32Array(parents.length).fill(-1);
+    this.nextSibling = new Int32Array(parents.length);
+    for (let child = parents.length - 1; child >= 0; child--) {
+      if (parents[child] < 0) continue;
+      this.nextSibling[child] = this.firstChild[parents[child]];
+      this.firstChild[parents[child]] = child;
+    }
+  }
+
+  /** Adds to each row's sum the log probabilities of the tables that have no missing cell in it. */
+  addKnownTerms({ rows, columns }: Batch, hasGaps: readonly boolean[], sums: Float64Array): void {
+    const { parents, logTables, starts } = this;
+    const { arities } = this.messages;
+    for (let child = 0; child < parents.length; child++) {
+      const [parent, arity, start, own] = [parents[child], arities[child], starts[child], columns[child]];
+      if (parent < 0) {
+        for (let row = 0; row < rows; row++) if (own[row] < arity) sums[row] += logTables[start + own[row]];
+        continue;
+      }
+      const [above, height] = [columns[parent], arities[parent]];
+      if (hasGaps[child] || hasGaps[parent]) {
+        for (let row = 0; row < rows; row++) {
+          if (own[row] < arity && above[row] < height)
+            sums[row] += logTables[start + above[row] * arity + own[row]];
+        }
+      } else
+        for (let row = 0; row < rows; row++) sums[row] += logTables[start + above[row] * arity + own[row]];
+    }
+  }
+
+  /** The upward pass. Returns the log of the tables that have a missing cell, summed over those cells. */
+  collect(row: Row, missing: readonly number[]): number {
+    const { parents, tables, logTables, starts, firstChild, nextSibling, messages } = this;
+    const { arities, offsets, order, below } = messages;
+    let count = 0;
+    for (const variable of missing) {
+      if (parents[variable] < 0 || row[parents[variable]] !== UNKNOWN) order[count++] = variable;
+    }
+    // `below` holds logarithms until all its children are in, since a product of thousands would underflow.
+    for (let at = 0; at < count; at++) {
+      const variable = order[at];
+      const [own, arity] = [offsets[variable], arities[variable]];
+      for (let state = 0; state < arity; state++) below[own + state] = 0;
+      for (let child = firstChild[variable]; child >= 0; child = nextSibling[child]) {
+        if (row[child] === UNKNOWN) order[count++] = child;
+        else {
+          const [cell, width] = [starts[child] + row[child], arities[child]];
+          for (let state = 0; state < arity; state++) below[own + state] += logTables[cell + state * width];
+        }
+      }
+    }
+    messages.count = count;
+
+    let total = 0;
+    for (let at = count - 1; at >= 0; at--) {
+      const variable = order[at];
+      const [own, arity, parent] = [offsets[variable], arities[variable], parents[variable]];
+      let [most, least] = [-Infinity, Infinity];
+      for (let state = 0; state < arity; state++) {
+        most = Math.max(most, below[own + state]);
+        least = Math.min(least, below[own + state]);
+      }
+      if (most === -Infinity) return -Infinity;
+      total += most;
+      for (let state = own; state < own + arity; state++) {
+        below[state] = below[state] === most ? 1 : Math.exp(below[state] - most);
+      }
+      // With nothing known below, each row of the table sums to 1.
+      if (most === least) continue;
+      if (parent < 0 || row[parent] !== UNKNOWN) {
+        total += Math.log(dot(tables, this.tableRow(variable, row), below, own, arity));
+        continue;
+      }
+      for (let state = 0; state < arities[parent]; state++) {
+        const sum = dot(tables, starts[variable] + state * arity, below, own, arity);
+        below[offsets[parent] + state] += Math.log(sum);
+      }
+    }
+    return total;
+  }
+
+  /** The downward pass, after `collect`: the posteriors of the missing variables. */
+  distribute(row: Row): Float64Array {
+    const { parents, tables, starts } = this;
+    const { arities, offsets, order, count, below, posteriors } = this.messages;
+    for (let at = 0; at < count; at++) {
+      const variable = order[at];
+      const [own, arity, parent] = [offsets[variable], arities[variable], parents[variable]];
+      const isTop = parent < 0 || row[parent] !== UNKNOWN;
+      for (let state = 0; state < arity; state++) posteriors[own + state] = 0;
+      for (let above = 0; above < (isTop ? 1 : arities[parent]); above++) {
+        const weight = isTop ? 1 : posteriors[offsets[parent] + above];
+        if (weight === 0) continue;
+        const start = isTop ? this.tableRow(variable, row) : starts[variable] + above * arity;
+        const sum = dot(tables, start, below, own, arity);
+        for (let state = 0; state < arity; state++) {
+          posteriors[own + state] += weight * ((tables[start + state] * below[own + state]) / sum);
+        }
+      }
+    }
+    return posteriors;
+  }
+
+  /**
+   * After `distribute`, adds what the log-likelihood gains if one known cell takes another state. The
+   * branches at a known cell are independent, so each of its edges adds a term of its own.
+   */
+  addGains(row: Row, gains: Float64Array): void {
+    const { parents, tables, logTables, starts } = this;
+    const { arities, offsets, posteriors } = this.messages;
+    for (let child = 0; child < parents.length; child++) {
+      const [parent, arity, start, own, seen] = [
+        parents[child],
+        arities[child],
+        starts[child],
+        offsets[child],
+        row[child],
+      ];
+      const [above, height, theirs] =
+        parent < 0 ? [0, 0, 0] : [row[parent], arities[parent], offsets[parent]];
+      if (seen !== UNKNOWN && above !== UNKNOWN) {
+        const now = logTables[start + above * arity + seen];
+        for (let state = 0; state < arity; state++)
+          gains[own + state] += logTables[start + above * arity + state] - now;
+        for (let state = 0; state < height; state++)
+          gains[theirs + state] += logTables[start + state * arity + seen] - now;
+      } else if (seen !== UNKNOWN) {
+        for (let state = 0; state < arity; state++) {
+          let ratio = 0;
+          for (let other = 0, at = start; other < height; other++, at += arity) {
+            ratio += (posteriors[theirs + other] * tables[at + state]) / tables[at + seen];
+          }
+          gains[own + state] += Math.log(ratio);
+        }
+      } else if (above !== UNKNOWN) {
+        for (let state = 0; state < height; state++) {
+          let ratio = 0;
+          for (let other = 0, at = start; other < arity; other++, at++) {
+            ratio += (posteriors[own + other] * tables[at + state * arity]) / tables[at + above * arity];
+          }
+          gains[theirs + state] += Math.log(ratio);
+        }
+      }
+    }
+  }
+
+  /** Draws each missing variable given its parent and what is known below it. Its number is its lane. */
+  sampler(row: Row, missing: readonly number[]): Sampler {
+    this.collect(row, missing);
+    const { arities, offsets } = this.messages;
+    const [order, below] = [this.messages.order.slice(0, missing.length), this.messages.below.slice()];
+    const [drawn, weights] = [row.slice(), new Float64Array(arities.reduce((a, b) => Math.max(a, b)))];
+    return (uniform) => {
+      for (const variable of order) {
+        const [start, arity, own] = [this.tableRow(variable, drawn), arities[variable], offsets[variable]];
+        for (let state = 0; state < arity; state++)
+          weights[state] = this.tables[start + state] * below[own + state];
+        drawn[variable] = pick(weights, 0, arity, uniform(variable));
+      }
+      return drawn;
+    };
+  }
+
+  /** Where a variable's probabilities begin, given its parent's state in a row. */
+  private tableRow(variable: number, row: Row): number {
+    const parent = this.parents[variable];
+    return this.starts[variable] + (parent < 0 ? 0 : row[parent] * this.messages.arities[variable]);
+  }
+}
+
+function dot(left: Float64Array, from: number, right: Float64Array, also: number, count: number): number {
+  let sum = 0;
+  for (let at = 0; at < count; at++) sum += left[from + at] * right[also + at];
+  return sum;
+}
