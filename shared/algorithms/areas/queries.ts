@@ -1,3 +1,3 @@
-export const queriesPrograms = {
+export const queriesPrograms = Object.freeze({
   score: () => import('../score/program.js'),
-};
+});
