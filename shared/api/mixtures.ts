@@ -1,1 +1,1 @@
-export {};
+export { generateNetwork, type NetworkOptions } from '../models/random-network.js';

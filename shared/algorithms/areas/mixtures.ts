@@ -1,1 +1,4 @@
-export const mixturesPrograms = {};
+export const mixturesPrograms = Object.freeze({
+  'bagged-trees': () => import('../bagged-trees/program.js'),
+  'tree-mixture': () => import('../tree-mixture/program.js'),
+});
