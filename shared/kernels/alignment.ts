@@ -10,8 +10,6 @@ export interface Alignment {
   outer: Int32Array;
   /** For each entry of a block, the distance from that start. */
   inner: Int32Array;
-  /** Whether a whole block falls on one entry. */
-  isConstant: boolean;
 }
 
 /** Writes the offset of every joint state of the dimensions from `first` up to `end`, and returns their count. */
@@ -41,7 +39,7 @@ function makeAlignment(arities: readonly number[], strides: readonly number[]): 
   const inner = new Int32Array(blockSize);
   fillOffsets(outer, arities, strides, 0, split);
   fillOffsets(inner, arities, strides, split, arities.length);
-  return { outer, inner, isConstant: inner[blockSize - 1] === 0 };
+  return { outer, inner };
 }
 
 interface Shape {
@@ -109,15 +107,6 @@ export const sumOnto: BlockOperation = (large, at, small, base, inner) => {
 export const maxOnto: BlockOperation = (large, at, small, base, inner) => {
   for (let i = 0; i < inner.length; i++) {
     if (large[at + i] > small[base + inner[i]]) small[base + inner[i]] = large[at + i];
-  }
-};
-
-/** Sums numbers that are held as logarithms. */
-export const logSumOnto: BlockOperation = (large, at, small, base, inner) => {
-  for (let i = 0; i < inner.length; i++) {
-    const [term, sum] = [large[at + i], small[base + inner[i]]];
-    if (term === -Infinity) continue;
-    small[base + inner[i]] = Math.max(term, sum) + Math.log1p(Math.exp(-Math.abs(term - sum)));
   }
 };
 

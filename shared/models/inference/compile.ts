@@ -62,10 +62,7 @@ export class CompiledModel {
     this.variables = model.variables;
     this.arities = new Int32Array(model.variables.length).map((_, at) => model.variables[at].states.length);
     this.isMixture = model.kind === 'tree-mixture';
-    const parts =
-      model.kind === 'tree-mixture'
-        ? model.components.filter(({ weight }) => weight > 0)
-        : [{ ...model, weight: 1 }];
+    const parts = model.kind === 'tree-mixture' ? model.components : [{ ...model, weight: 1 }];
     const plansKept = Math.max(
       1,
       Math.min(64, Math.floor(PLANNED_VARIABLES / (parts.length * this.arities.length))),
@@ -90,8 +87,14 @@ export class CompiledModel {
     return this.weigh(this.networks.map((network) => sum(network, states, []))).answer;
   }
 
-  /** The marginals of the `query` variables, in that order; by default of all. Fewer can be much faster. */
-  marginals(evidence: Evidence = [], query?: readonly number[]): Answer & { marginals: Float64Array[] } {
+  /**
+   * The marginals of the `query` variables, in that order; by default of all. Fewer can be much faster.
+   * `weights` are the posterior weights of a mixture's components.
+   */
+  marginals(
+    evidence: Evidence = [],
+    query?: readonly number[],
+  ): Answer & { marginals: Float64Array[]; weights: Float64Array } {
     const states = fixStates(this.arities, evidence);
     const runs = this.networks.map((network) => sum(network, states, query));
     const { answer, shares } = this.weigh(runs, evidence);
@@ -100,7 +103,7 @@ export class CompiledModel {
     runs.forEach((run, at) => {
       if (shares[at] > 0) addMarginals(marginals, variables, run.reduction, run.marginals(), shares[at]);
     });
-    return { ...answer, marginals };
+    return { ...answer, marginals, weights: shares };
   }
 
   /** The exact joint distribution of a few distinct variables, the last one's state changing fastest. */
@@ -144,7 +147,9 @@ export class CompiledModel {
       const { solver, tables, logConstant, reduction } = network.pose(observed);
       const { quality, states } = solver.maximise(tables);
       qualities.push(quality);
-      return states && logConstant > -Infinity ? [evaluate(completeStates(observed, reduction, states))] : [];
+      return states && network.logWeight + logConstant > -Infinity
+        ? [evaluate(completeStates(observed, reduction, states))]
+        : [];
     });
     if (candidates.length === 0) throw new ImpossibleEvidence(this.variables, evidence);
     if (this.networks.length === 1) return { ...this.qualityOf(qualities), ...candidates[0] };

@@ -3,57 +3,57 @@
  * and Spiegelhalter 1988; Dechter 1999). Only the messages are stored: a bucket's own table is the product
  * of its operands, made a block at a time where it is needed.
  */
-import {
-  addBlock,
-  Aligner,
-  logSumOnto,
-  maxOnto,
-  multiplyBlock,
-  sumOnto,
-  type Alignment,
-} from '../../kernels/alignment.js';
-import { countLists, layOut, listAt, placesOf } from '../../kernels/lists.js';
-import { normaliseLogs, normaliseRange, pickGreatest, sumOf, type Picker } from '../../kernels/ranges.js';
+import { strideOf } from '../../kernels/alignment.js';
+import { multiplyAndProject, type Slice } from '../../kernels/factor-product.js';
+import { countLists, listAt, placesOf } from '../../kernels/lists.js';
+import { normaliseLogs, normaliseRange, pickGreatest, type Picker } from '../../kernels/ranges.js';
 import type { Structure } from './factor-graph.js';
 import { Potentials } from './potentials.js';
 import type { Mode, Quality, Solver } from './solver.js';
 
-/** A potential, a factor or a message, as one bucket sees it. */
-interface Operand extends Alignment {
+/** The posterior of a message over no variable. */
+const CERTAIN = Float64Array.of(1);
+
+/** A potential, which is a factor or a message, as one bucket sees it. */
+interface Operand extends Slice {
   potential: number;
 }
 
 interface Bucket {
   /** In order of elimination, so the bucket's own variable is first. */
   scope: number[];
+  arities: number[];
   factors: Operand[];
   /** The messages of the buckets below. */
   inbox: Operand[];
+  /** The factors and the inbox. */
+  operands: Operand[];
   /** The message to the bucket above. */
   outbox: Operand;
-  /** Onto the bucket's own variable. */
-  own: Alignment;
 }
 
 interface JunctionTree {
   structure: Structure;
   buckets: Bucket[];
   /** Of each potential: the factors, and then each bucket's message. */
-  scopes: number[][];
   start: Int32Array;
 }
 
 /** Eliminates the variables of `order`. Any that are `kept` share a last bucket, whose message is their joint. */
 function buildTree(structure: Structure, order: ArrayLike<number>, kept: number[] = []): JunctionTree {
   const { arities } = structure;
-  const aligner = new Aligner(arities);
   const position = placesOf([...Array.from(order), ...kept], arities.length);
   const waiting = Array.from({ length: order.length + (kept.length > 0 ? 1 : 0) }, (): number[] => []);
   const scopes: number[][] = [];
+  const start = [0];
+  const addPotential = (scope: number[]): number => {
+    start.push(start[scopes.length] + scope.reduce((size, variable) => size * arities[variable], 1));
+    return scopes.push(scope) - 1;
+  };
   const post = (scope: number[]): number => {
     const step = scope.reduce((least, variable) => Math.min(least, position[variable]), order.length);
     if (scope.length > 0) waiting[step].push(scopes.length);
-    return scopes.push(scope) - 1;
+    return addPotential(scope);
   };
   const factorCount = countLists(structure.scopes);
   for (let factor = 0; factor < factorCount; factor++) post(listAt(structure.scopes, factor));
@@ -62,22 +62,23 @@ function buildTree(structure: Structure, order: ArrayLike<number>, kept: number[
     const members = new Set(step < order.length ? [order[step]] : kept);
     for (const potential of potentials) for (const variable of scopes[potential]) members.add(variable);
     const scope = [...members].sort((a, b) => position[a] - position[b]);
-    const operandOf = (potential: number): Operand => {
-      const { outer, inner, isConstant } = aligner.align(scope, scopes[potential]);
-      return { potential, outer, inner, isConstant };
-    };
+    const operandOf = (potential: number): Operand => ({
+      start: start[potential],
+      size: start[potential + 1] - start[potential],
+      strides: scope.map((variable) => strideOf(variable, scopes[potential], arities)),
+      potential,
+    });
+    const operands = potentials.map(operandOf);
     return {
       scope,
-      factors: potentials.filter((potential) => potential < factorCount).map(operandOf),
-      inbox: potentials.filter((potential) => potential >= factorCount).map(operandOf),
-      outbox: operandOf(step < order.length ? post(scope.slice(1)) : scopes.push(scope) - 1),
-      own: aligner.align(scope, [scope[0]]),
+      arities: scope.map((variable) => arities[variable]),
+      factors: operands.filter(({ potential }) => potential < factorCount),
+      inbox: operands.filter(({ potential }) => potential >= factorCount),
+      operands,
+      outbox: operandOf(step < order.length ? post(scope.slice(1)) : addPotential(scope)),
     };
   });
-  const start = layOut(scopes.length, (at) =>
-    scopes[at].reduce((size, variable) => size * arities[variable], 1),
-  );
-  return { structure, buckets, scopes, start };
+  return { structure, buckets, start: Int32Array.from(start) };
 }
 
 /** One run of the two passes. */
@@ -87,116 +88,93 @@ class Propagation {
   readonly potentials: Potentials;
   /** Whether each bucket works in logarithms, because a product of its operands could underflow. */
   private readonly usesLogs: boolean[] = [];
-  private readonly block: Float64Array;
 
-  /** Runs the pass up. */
+  /** Runs the pass up: each bucket multiplies its operands, and sends them on less its own variable. */
   constructor(
     private readonly tree: JunctionTree,
     tables: Float64Array,
     mode: Mode,
   ) {
     const potentials = (this.potentials = new Potentials(tree.start, tables));
-    this.block = new Float64Array(
-      tree.buckets.reduce((most, { own }) => Math.max(most, own.inner.length), 0),
-    );
-    for (const { factors, inbox, outbox } of tree.buckets) {
+    for (const { arities, factors, operands, outbox } of tree.buckets) {
       for (const { potential } of factors) this.logTotal += potentials.rescale(potential);
-      const operands = [...factors, ...inbox];
-      const usesLogs = potentials.prepareProduct(operands, outbox.potential);
-      this.usesLogs.push(usesLogs);
-      const project = mode === 'max' ? maxOnto : usesLogs ? logSumOnto : sumOnto;
-      const base = tree.start[outbox.potential];
-      for (let block = 0; block < outbox.outer.length; block++) {
-        if (this.combine(operands, block, usesLogs))
-          project(this.block, 0, potentials.values, base + outbox.outer[block], outbox.inner);
-      }
-      this.logTotal += potentials.rescale(outbox.potential);
+      const inLogs = potentials.prepareProduct(operands);
+      this.usesLogs.push(inLogs);
+      const projection = inLogs && mode === 'sum' ? 'log-sum' : mode;
+      const message = multiplyAndProject(potentials.values, {
+        arities,
+        inputs: operands,
+        outputs: [outbox],
+        inLogs,
+        projection,
+      });
+      this.logTotal += potentials.store(outbox.potential, message, inLogs);
       if (this.logTotal === -Infinity) return;
     }
   }
 
-  /** The pass down: each bucket's posterior is its product, times the posterior of its message over that message. */
+  /**
+   * The pass down. A bucket's posterior is its product, times the posterior of its message over that message.
+   * Those ratios take the messages' place, so nothing else can follow this.
+   */
   marginals(): Float64Array {
-    const { structure, buckets, start } = this.tree;
-    const { stateStart, arities } = structure;
-    const marginals = new Float64Array(stateStart[arities.length]);
-    const posteriors = new Float64Array(this.potentials.values.length);
+    const { potentials, usesLogs } = this;
+    const { structure, buckets } = this.tree;
+    const marginals = new Float64Array(structure.stateStart[structure.arities.length]);
     for (let step = buckets.length - 1; step >= 0; step--) {
-      const { scope, factors, inbox, outbox, own } = buckets[step];
-      const usesLogs = this.usesLogs[step];
-      if (scope.length === 1) posteriors[start[outbox.potential]] = 1;
-      this.potentials.divideInto(posteriors, outbox.potential, usesLogs);
-      const operands = [...factors, ...inbox];
-      const first = stateStart[scope[0]];
-      for (let block = 0; block < own.outer.length; block++) {
-        if (!this.combine(operands, block, usesLogs)) continue;
-        const ratios = start[outbox.potential] + outbox.outer[block];
-        (usesLogs ? addBlock : multiplyBlock)(this.block, 0, posteriors, ratios, outbox.inner);
-        if (usesLogs) for (let at = 0; at < own.inner.length; at++) this.block[at] = Math.exp(this.block[at]);
-        this.sumBlock(own, block, marginals, first);
-        for (const below of inbox) this.sumBlock(below, block, posteriors, start[below.potential]);
+      const { scope, arities, inbox, operands, outbox } = buckets[step];
+      const inLogs = usesLogs[step];
+      if (scope.length === 1) potentials.replaceByRatio(outbox.potential, CERTAIN, 0, inLogs);
+      const own = { start: 0, size: arities[0], strides: scope.map((_, at) => (at === 0 ? 1 : 0)) };
+      const [inputs, outputs] = [
+        [...operands, outbox],
+        [own, ...inbox],
+      ];
+      const posteriors = multiplyAndProject(potentials.values, {
+        arities,
+        inputs,
+        outputs,
+        inLogs,
+        projection: 'sum',
+      });
+      normaliseRange(posteriors, 0, own.size);
+      for (let state = 0; state < own.size; state++)
+        marginals[structure.stateStart[scope[0]] + state] = posteriors[state];
+      let at = own.size;
+      for (const { potential, size } of inbox) {
+        potentials.replaceByRatio(
+          potential,
+          posteriors,
+          at,
+          usesLogs[potential - countLists(structure.scopes)],
+        );
+        at += size;
       }
-      normaliseRange(marginals, first, first + arities[scope[0]]);
     }
     return marginals;
   }
 
   /** Chooses states in reverse order of elimination: samples, or the best assignment by back-tracking. */
   draw(pick: Picker): Int32Array {
-    const { structure, buckets, scopes } = this.tree;
-    const { arities } = structure;
-    const states = new Int32Array(arities.length);
-    const weights = new Float64Array(arities.reduce((most, arity) => Math.max(most, arity), 0));
-    const { values, start } = this.potentials;
+    const { structure, buckets } = this.tree;
+    const states = new Int32Array(structure.arities.length);
+    const weights = new Float64Array(structure.arities.reduce((most, arity) => Math.max(most, arity), 0));
     for (let step = buckets.length - 1; step >= 0; step--) {
-      const { scope, factors, inbox } = buckets[step];
-      const [variable, usesLogs] = [scope[0], this.usesLogs[step]];
-      weights.fill(usesLogs ? 0 : 1, 0, arities[variable]);
-      for (const { potential } of [...factors, ...inbox]) {
-        let [entry, stride] = [0, 0];
-        for (const member of scopes[potential]) {
-          entry = entry * arities[member] + states[member];
-          stride = member === variable ? 1 : stride * arities[member];
-        }
-        for (let state = 0; state < arities[variable]; state++) {
-          const value = values[start[potential] + entry + state * stride];
-          weights[state] = usesLogs ? weights[state] + value : weights[state] * value;
+      const { scope, arities, operands } = buckets[step];
+      const inLogs = this.usesLogs[step];
+      for (let state = 0; state < arities[0]; state++) weights[state] = inLogs ? 0 : 1;
+      for (const { start, strides } of operands) {
+        let entry = start;
+        for (let at = 1; at < scope.length; at++) entry += strides[at] * states[scope[at]];
+        for (let state = 0; state < arities[0]; state++, entry += strides[0]) {
+          const value = this.potentials.values[entry];
+          weights[state] = inLogs ? weights[state] + value : weights[state] * value;
         }
       }
-      if (usesLogs) normaliseLogs(weights, 0, arities[variable]);
-      states[variable] = pick(weights, arities[variable]);
+      if (inLogs) normaliseLogs(weights, 0, arities[0]);
+      states[scope[0]] = pick(weights, arities[0]);
     }
     return states;
-  }
-
-  /** Makes one block of the operands' product. Returns false, at little cost, where it is plainly all 0. */
-  private combine(operands: readonly Operand[], block: number, usesLogs: boolean): boolean {
-    const { values, start } = this.potentials;
-    if (operands.length === 0) return Boolean(this.block.fill(1));
-    let constant = usesLogs ? 0 : 1;
-    for (const { potential, outer, isConstant } of operands) {
-      if (!isConstant) continue;
-      const value = values[start[potential] + outer[block]];
-      constant = usesLogs ? constant + value : constant * value;
-    }
-    if (constant === (usesLogs ? -Infinity : 0)) return false;
-    this.block.fill(constant, 0, operands[0].inner.length);
-    for (const { potential, outer, inner, isConstant } of operands) {
-      if (isConstant) continue;
-      if (usesLogs) addBlock(this.block, 0, values, start[potential] + outer[block], inner);
-      else multiplyBlock(this.block, 0, values, start[potential] + outer[block], inner);
-    }
-    return true;
-  }
-
-  private sumBlock(
-    { outer, inner, isConstant }: Alignment,
-    block: number,
-    out: Float64Array,
-    base: number,
-  ): void {
-    if (isConstant) out[base + outer[block]] += sumOf(this.block, 0, inner.length);
-    else sumOnto(this.block, 0, out, base + outer[block], inner);
   }
 }
 
@@ -234,7 +212,7 @@ export function eliminateVariables(
 ): { quality: Quality; logZ: number; joint: Float64Array } {
   const tree = buildTree(structure, order, kept);
   const { logTotal, potentials } = new Propagation(tree, tables, 'sum');
-  const joint = kept.length > 0 ? potentials.plainCopy(tree.scopes.length - 1) : Float64Array.of(1);
+  const joint = kept.length > 0 ? potentials.plainCopy(tree.start.length - 2) : Float64Array.of(1);
   return {
     quality: qualityOf('variable-elimination', tree),
     logZ: logTotal + Math.log(normaliseRange(joint)),

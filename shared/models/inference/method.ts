@@ -9,8 +9,8 @@ import { loopySolver } from './loopy-solver.js';
 import { findOrdering, minFillOrder, type Ordering } from './ordering.js';
 import { DEFAULTS, type MethodOptions, type Solver } from './solver.js';
 
-/** Offsets are 32-bit, which bounds the entries of one array whatever memory there is. */
-const MOST_BYTES = 2 ** 34 - 2 ** 30;
+/** WebAssembly's addresses have 32 bits. */
+const MOST_BYTES = 2 ** 32;
 /** A loopy run reads its tables hundreds of times, so time bounds a join graph that nobody asked for by size. */
 const MOST_AUTOMATIC_ENTRIES = 2 ** 23;
 /** An entry itself, and its share of the working copies. */

@@ -1,18 +1,20 @@
 /** The order of elimination decides the cost of exact inference, so several are tried. */
 import { countLists, placesOf } from '../../kernels/lists.js';
 import { Random } from '../../kernels/random.js';
+import { maxOf } from '../../kernels/ranges.js';
 import type { Structure } from './factor-graph.js';
 import { eliminateGreedily, type Heuristic } from './min-fill.js';
 
 /** A unit of search takes about as long as this many table entries, times the share of time that search gets. */
-const ENTRIES_PER_WORK = 6;
+const ENTRIES_PER_WORK = 12;
 const MOST_SEARCH_WORK = 4e7;
 const MOST_MEASURING_WORK = 2e8;
 /** A greedy ordering is given up at this many times the entries that would fit; more tries will not close that. */
 const HOPELESS = 2 ** 10;
+/** How much of a greedy ordering is tried as the start of a sweep. */
+const GREEDY_SHARES = [0.1, 0.3, 0.5, 0.6, 0.7, 0.8];
 
-/** Each message is kept once for the way up and once for the way down, at 8 bytes an entry. */
-const BYTES_PER_MESSAGE_ENTRY = 16;
+const BYTES_PER_ENTRY = 8;
 
 export interface Ordering {
   order: Int32Array;
@@ -52,12 +54,17 @@ export function measureOrder({ arities, scopes, incidence }: Structure, order: I
   }
   const isMeasured = work < MOST_MEASURING_WORK;
   const ordering = { order, entries: 0, bytes: 0, largestCluster: 0, largestBits: 0, isMeasured };
+  // Every message is kept. The bucket at work also has a copy of each of its own, and its posterior.
+  const working = new Float64Array(count);
   order.forEach((variable, step) => {
+    working[step] += 2 ** bits[step];
+    if (above[step] >= 0) working[above[step]] += 2 * 2 ** bits[step];
     ordering.entries += 2 ** bits[step] * arities[variable];
-    ordering.bytes += 2 ** bits[step] * BYTES_PER_MESSAGE_ENTRY;
+    ordering.bytes += 2 ** bits[step] * BYTES_PER_ENTRY;
     ordering.largestCluster = Math.max(ordering.largestCluster, widths[step] + 1);
     ordering.largestBits = Math.max(ordering.largestBits, bits[step] + Math.log2(arities[variable]));
   });
+  ordering.bytes += Math.max(0, maxOf(working)) * BYTES_PER_ENTRY;
   return ordering;
 }
 
@@ -111,34 +118,52 @@ function heuristicOf(attempt: number, variables: number): Heuristic {
   return { ...plain, score: (variable, fill, bits) => plain.score(variable, fill, bits) * noise[variable] };
 }
 
+/** A greedy start, with the other variables in the order of a sweep. */
+function finishBySweep(start: readonly number[], sweep: Int32Array): Int32Array {
+  const places = placesOf(start, sweep.length);
+  const order = new Int32Array(sweep.length);
+  order.set(start);
+  order.set(
+    sweep.filter((variable) => places[variable] < 0),
+    start.length,
+  );
+  return order;
+}
+
 /** Min-fill for as long as its tables stay within `limit` entries, and a sweep for the rest. */
 export function minFillOrder(structure: Structure, limit: number): Int32Array {
-  const { order } = eliminateGreedily(structure, HEURISTICS[0], limit);
-  const places = placesOf(order, structure.arities.length);
-  return Int32Array.from(
-    order.concat(Array.from(sweepOrder(structure)).filter((variable) => places[variable] < 0)),
-  );
+  return finishBySweep(eliminateGreedily(structure, HEURISTICS[0], limit).order, sweepOrder(structure));
 }
 
 /** The fastest ordering found that fits in `maxBytes`, else the smallest. Search time follows what it could save. */
 export function findOrdering(structure: Structure, maxBytes: number): Ordering {
   const count = structure.arities.length;
   const fits = ({ bytes, isMeasured }: Ordering): boolean => isMeasured && bytes <= maxBytes;
-  const reach = (HOPELESS * maxBytes) / BYTES_PER_MESSAGE_ENTRY;
-  let best = measureOrder(structure, sweepOrder(structure));
+  const reach = (HOPELESS * maxBytes) / BYTES_PER_ENTRY;
+  const sweep = measureOrder(structure, sweepOrder(structure));
   // Even one greedy pass costs more than solving with tables as small as these.
-  if (fits(best) && best.entries <= 64 * count) return best;
+  if (fits(sweep) && sweep.entries <= 64 * count) return sweep;
+
+  let best = sweep;
+  const consider = (start: readonly number[]): void => {
+    const ordering = measureOrder(structure, finishBySweep(start, sweep.order));
+    if (!ordering.isMeasured || (fits(best) && !fits(ordering))) return;
+    if (fits(best) ? ordering.entries < best.entries : !best.isMeasured || ordering.bytes < best.bytes)
+      best = ordering;
+  };
   for (let attempt = 0, work = 0; work < MOST_SEARCH_WORK; attempt++) {
     const found = eliminateGreedily(
       structure,
       heuristicOf(attempt, count),
       fits(best) ? best.entries : reach,
     );
-    if (found.order.length === count) {
-      const ordering = measureOrder(structure, Int32Array.from(found.order));
-      if (fits(best) ? fits(ordering) : !best.isMeasured || ordering.bytes < best.bytes) best = ordering;
-    }
     work += found.work;
+    if (found.order.length === count) consider(found.order);
+    // Where a sweep can compete, it gains from a greedy start, which thins out the variables along its front.
+    if (sweep.entries < Math.min(reach, 16 * best.entries)) {
+      for (const share of GREEDY_SHARES) consider(found.order.slice(0, Math.floor(share * count)));
+      work += found.work;
+    }
     const isHopeless = best.entries > reach && attempt >= HEURISTICS.length - 1;
     if (isHopeless || (work * ENTRIES_PER_WORK > best.entries && (fits(best) || attempt > 100))) break;
   }

@@ -17,7 +17,7 @@ export class Potentials {
   private readonly logScale: Float64Array;
 
   constructor(
-    readonly start: Int32Array,
+    private readonly start: Int32Array,
     tables: Float64Array,
   ) {
     const count = start.length - 1;
@@ -56,28 +56,35 @@ export class Potentials {
     return this.logScale[potential];
   }
 
-  /** Puts some operands and their empty result in one form, and says whether that is logarithms. */
-  prepareProduct(operands: readonly { potential: number }[], result: number): boolean {
+  /** Keeps a message, scaled, and returns the logarithm of its greatest entry. */
+  store(message: number, entries: Float64Array, isLog: boolean): number {
+    this.values.set(entries, this.start[message]);
+    this.isLog[message] = Number(isLog);
+    return this.rescale(message);
+  }
+
+  /** Puts some operands in one form, and says whether that is logarithms. */
+  prepareProduct(operands: readonly { potential: number }[]): boolean {
     const usesLogs = operands.reduce((sum, { potential }) => sum + this.logLeast[potential], 0) <= SAFE_LOG;
     for (const { potential } of operands) this.convert(potential, usesLogs);
-    this.convert(result, usesLogs);
     return usesLogs;
   }
 
-  /** Divides a message's place in `posteriors` by that message as it was before scaling, with 0 / 0 = 0. */
-  divideInto(posteriors: Float64Array, message: number, asLogs: boolean): void {
+  /** Replaces a message by its posterior, found at `from`, over the message as it was before scaling. 0 / 0 is 0. */
+  replaceByRatio(message: number, posteriors: Float64Array, from: number, asLogs: boolean): void {
     const { values } = this;
     const [start, end] = [this.start[message], this.start[message + 1]];
     const [isLog, logScale] = [this.isLog[message], this.logScale[message]];
     if (!asLogs && !isLog) {
       const scale = Math.exp(logScale);
-      for (let at = start; at < end; at++) if (posteriors[at] > 0) posteriors[at] /= values[at] * scale;
+      for (let at = start; at < end; at++, from++)
+        if (values[at] > 0) values[at] = posteriors[from] / (values[at] * scale);
       return;
     }
-    for (let at = start; at < end; at++) {
+    for (let at = start; at < end; at++, from++) {
       const divisor = (isLog ? values[at] : Math.log(values[at])) + logScale;
-      const ratio = posteriors[at] > 0 ? Math.log(posteriors[at]) - divisor : -Infinity;
-      posteriors[at] = asLogs ? ratio : Math.exp(ratio);
+      const ratio = posteriors[from] > 0 ? Math.log(posteriors[from]) - divisor : -Infinity;
+      values[at] = asLogs ? ratio : Math.exp(ratio);
     }
   }
 

@@ -15,7 +15,7 @@ export interface Quality {
   note?: string;
 }
 
-/** The result of sum-product. Where `logZ` is minus infinity, nothing else in it may be used. */
+/** The result of sum-product. Call `marginals` once or `draw` at will, and neither if `logZ` is minus infinity. */
 export interface Summed {
   quality: Quality;
   logZ: number;
