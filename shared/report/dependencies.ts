@@ -52,8 +52,9 @@ const strongestFirst = (links: Link[]): Link[] =>
   links.sort((a, b) => b.strength - a.strength || a.from - b.from || a.to - b.to);
 
 function linkNetwork(nodes: readonly Node[], { strengths }: NetworkMeasures): Link[] {
+  const direction = isForest(nodes) ? 'none' : 'compelled';
   const links = nodes.flatMap(({ parents }, to) =>
-    parents.map((from, at): Link => ({ from, to, strength: strengths[to][at], direction: 'none' })),
+    parents.map((from, at): Link => ({ from, to, strength: strengths[to][at], direction })),
   );
   return strongestFirst(links);
 }

@@ -12,6 +12,11 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** At most `length` characters of a text, with an ellipsis where it was cut. */
+export function clip(text: string, length: number): string {
+  return text.length <= length ? text : `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
+
 /** How many cells of a terminal a text takes: two for an ideograph, none for a combining accent. */
 export function displayWidth(text: string): number {
   if (ONE_CELL_EACH.test(text)) return text.length;
@@ -47,7 +52,10 @@ export function formatBar(share: number, width = 20): string {
 
 type Cell = string | number;
 
-/** Rows in aligned columns. Numbers and percentages go to the right, and text is made printable. */
+const isNumeric = (cell: Cell | undefined): boolean =>
+  typeof cell === 'number' || /^[<>]?[\d.]+%$/.test(cell ?? '');
+
+/** Rows in aligned columns, with text made printable. Numbers, percentages and headings over them go to the right. */
 export function formatTable(rows: readonly (readonly Cell[])[]): string {
   const texts = rows.map((row) =>
     row.map((cell) => (typeof cell === 'number' ? formatNumber(cell) : printable(cell))),
@@ -58,10 +66,19 @@ export function formatTable(rows: readonly (readonly Cell[])[]): string {
       if (width <= WIDEST_COLUMN) widths[at] = Math.max(widths[at] ?? 0, width);
     });
   }
-  const align = (text: string, cell: Cell, at: number): string => {
+
+  const goesRight = (line: number, at: number): boolean =>
+    isNumeric(rows[line][at]) || (line === 0 && isNumeric(rows[1]?.[at]));
+  const align = (text: string, line: number, at: number): string => {
     const padding = ' '.repeat(Math.max(0, (widths[at] ?? 0) - displayWidth(text)));
-    return typeof cell === 'number' || /^[<>]?[\d.]+%$/.test(cell) ? padding + text : text + padding;
+    return goesRight(line, at) ? padding + text : text + padding;
   };
-  const lines = texts.map((row, line) => row.map((text, at) => align(text, rows[line][at], at)));
-  return lines.map((cells) => cells.join('  ').trimEnd()).join('\n');
+  return texts
+    .map((row, line) =>
+      row
+        .map((text, at) => align(text, line, at))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
 }

@@ -2,6 +2,7 @@
 import type { Variable } from '../data/variable.js';
 import type { Model } from '../models/model.js';
 import { isForest, type GenerativeModel, type Trait } from './dependencies.js';
+import type { Rule } from './rules.js';
 import { formatCount, formatPercent } from './terminal.js';
 
 /** What a model is, such as "Bayesian network of 8 variables and 8 edges". */
@@ -22,13 +23,14 @@ export function titleOf(model: Model): string {
   }
 }
 
-/** The title, and where the model came from. */
+export function originOf({ training }: Model): string | undefined {
+  if (!training?.rows) return undefined;
+  return `learned by ${training.algorithm} from ${formatCount(training.rows, 'row')}`;
+}
+
 export function headlineOf(model: Model): string {
-  const { training } = model;
-  const origin = training?.rows
-    ? `, learned by ${training.algorithm} from ${formatCount(training.rows, 'row')}`
-    : '';
-  return titleOf(model) + origin;
+  const origin = originOf(model);
+  return origin ? `${titleOf(model)}, ${origin}` : titleOf(model);
 }
 
 export function explainStrength(model: GenerativeModel): string {
@@ -51,4 +53,16 @@ export function describeTrait(
 ): string {
   const { name, states } = variables[variable];
   return `${name} = ${states[state]} (${formatPercent(probability)} against ${formatPercent(overall)})`;
+}
+
+/** Such as "yes (82.0% of 150 rows)". */
+export function describeOutcome({ classes, rows }: Rule, names: readonly string[]): string {
+  if (classes.length === 0) return 'no rows yet';
+  const [[state, share]] = classes;
+  return `${names[state]} (${formatPercent(share)} of ${formatCount(rows, 'row')})`;
+}
+
+/** A camelCase name as words. */
+export function spellOut(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }

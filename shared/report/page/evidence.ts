@@ -1,0 +1,64 @@
+/** The strip that says what is given, how likely that is, and how far the answer can be trusted. */
+import { formatPercent } from '../terminal.js';
+import type { Answer } from './data.js';
+import { button, fill, html, type Child } from './dom.js';
+import type { Session } from './session.js';
+
+/** Works from the logarithm, since much evidence is less likely than the least number. */
+function formatChance(logProbability: number): string {
+  const digits = -logProbability / Math.LN10;
+  if (digits <= 3) return formatPercent(Math.exp(logProbability));
+  if (digits > 9) return `about 1 in 10^${Math.round(digits)}`;
+  return `1 in ${Number((10 ** digits).toPrecision(2)).toLocaleString('en')}`;
+}
+
+function describeQuality({ exact, converged }: Answer): Child {
+  if (exact) return html('span', { class: 'quality' }, 'Exact');
+  const title = 'The model is too wide for exact inference in a page, so this is loopy belief propagation.';
+  return html(
+    'span',
+    { class: 'quality doubtful', title },
+    converged ? 'Approximate' : 'Approximate, not converged',
+  );
+}
+
+function describeAnswer({ isBusy, answer, refusal, question }: Session): Child {
+  if (isBusy) return html('span', { class: 'working' }, 'Working…');
+  const chance =
+    answer && question.evidence.size > 0 && `Chance of this evidence: ${formatChance(answer.logProbability)}`;
+  return [
+    refusal !== undefined && html('span', { class: 'refusal', role: 'alert' }, refusal),
+    chance && html('span', { class: 'chance' }, chance),
+    answer && describeQuality(answer),
+  ];
+}
+
+/** `onEmptied` finds the focus a new place, when the button that had it goes. */
+export function evidenceStrip(session: Session, onEmptied: () => void): HTMLElement {
+  const given = html('div', { class: 'given' });
+  const status = html('div', { class: 'status', role: 'status' });
+  const chip = ([variable, state]: [number, number]): Child => {
+    const { name, states } = session.variables[variable];
+    const text = `${name} = ${states[state]}`;
+    const attributes = { class: 'chip', title: text, 'aria-label': `Forget ${text}` };
+    return button(attributes, () => session.toggle(variable, state), html('span', { class: 'label' }, text));
+  };
+  let drawn: unknown;
+  session.watch(['question'], () => {
+    fill(status, describeAnswer(session));
+    const { evidence } = session.question;
+    if (evidence === drawn) return;
+    drawn = evidence;
+    const hadFocus = given.contains(document.activeElement);
+    fill(
+      given,
+      html('strong', {}, evidence.size > 0 ? 'Given' : 'What if?'),
+      evidence.size > 0
+        ? [[...evidence].map(chip), button({ class: 'link' }, () => session.clearEvidence(), 'Clear')]
+        : html('span', { class: 'note' }, 'Click a state, and every bar shows what follows.'),
+    );
+    if (hadFocus && evidence.size > 0) given.querySelector('button')?.focus();
+    else if (hadFocus) onEmptied();
+  });
+  return html('div', { class: 'evidence' }, given, status);
+}

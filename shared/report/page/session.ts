@@ -1,0 +1,116 @@
+import type { Variable } from '../../data/variable.js';
+import type { Link } from '../dependencies.js';
+import { linksByVariable } from '../links.js';
+import type { Answer, GraphData, Question, Reply } from './data.js';
+
+/** `question`: the evidence changed, or its answer came. `selection`: another variable. `links`: another tree. */
+type Change = 'question' | 'selection' | 'links';
+
+/** What the reader has asked and chosen. The views draw from it, and listen for its changes. */
+export class Session {
+  readonly variables: readonly Variable[];
+  question: Question = { evidence: new Map() };
+  answer?: Answer;
+  /** The answer under no evidence, for the whole model. */
+  prior?: Answer;
+  /** Why the last change was undone. */
+  refusal?: string;
+  selected: number;
+  links: Link[] = [];
+  incident: Link[][] = [];
+
+  private accepted = this.question;
+  private pending?: Question;
+  private readonly listeners: [Change, () => void][] = [];
+
+  constructor(
+    readonly data: GraphData,
+    private readonly worker: Worker,
+  ) {
+    this.variables = data.model.variables;
+    this.loadLinks();
+    const totals = this.incident.map((links) => links.reduce((sum, { strength }) => sum + strength, 0));
+    this.selected = data.start ?? totals.reduce((best, total, at) => (total > totals[best] ? at : best), 0);
+    worker.onmessage = ({ data: reply }: MessageEvent<Reply>): void => this.receive(reply);
+    worker.onerror = (): void =>
+      this.receive({ refusal: 'This browser could not run inference in the page.' });
+    worker.postMessage(data.model);
+    this.ask(this.question);
+  }
+
+  get isBusy(): boolean {
+    return this.pending !== undefined;
+  }
+
+  /** Calls `listener` now, and after each of these changes. */
+  watch(changes: Change[], listener: () => void): void {
+    for (const change of changes) this.listeners.push([change, listener]);
+    listener();
+  }
+
+  /** Observes a state, or forgets it if it is observed. */
+  toggle(variable: number, state: number): void {
+    const evidence = new Map(this.question.evidence);
+    if (evidence.get(variable) === state) evidence.delete(variable);
+    else evidence.set(variable, state);
+    this.ask({ ...this.question, evidence });
+  }
+
+  clearEvidence(): void {
+    this.ask({ ...this.question, evidence: new Map() });
+  }
+
+  showComponent(component: number | undefined): void {
+    this.ask({ ...this.question, component });
+  }
+
+  select(variable: number): void {
+    this.selected = variable;
+    this.announce('selection');
+  }
+
+  /** How far the question has moved a variable: the total variation distance from its prior, 0 to 1. */
+  shiftOf(variable: number): number {
+    const [now, before] = [this.answer?.marginals[variable], this.prior?.marginals[variable]];
+    return now && before
+      ? now.reduce((sum, share, state) => sum + Math.abs(share - before[state]), 0) / 2
+      : 0;
+  }
+
+  /** One question is with the worker at a time. Of those asked meanwhile, only the last is worth answering. */
+  private ask(question: Question): void {
+    this.refusal = undefined;
+    if (!this.pending) this.worker.postMessage((this.pending = question));
+    this.adopt(question);
+  }
+
+  private receive(reply: Reply): void {
+    const asked = this.pending ?? this.question;
+    this.pending = undefined;
+    if ('answer' in reply) {
+      [this.accepted, this.answer] = [asked, reply.answer];
+      this.prior ??= reply.answer;
+    }
+    if (asked !== this.question) return this.ask(this.question);
+    if ('refusal' in reply) this.refusal = reply.refusal;
+    this.adopt(this.accepted);
+  }
+
+  private adopt(question: Question): void {
+    const isAnotherTree = question.component !== this.question.component;
+    this.question = question;
+    if (isAnotherTree) this.loadLinks();
+    this.announce('question');
+  }
+
+  private loadLinks(): void {
+    const { component } = this.question;
+    this.links = (component === undefined ? this.data : this.data.components[component]).links;
+    this.incident = linksByVariable(this.links, this.variables.length);
+    this.announce('links');
+  }
+
+  private announce(change: Change): void {
+    for (const [wanted, listener] of this.listeners) if (wanted === change) listener();
+  }
+}
