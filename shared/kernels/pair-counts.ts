@@ -1,5 +1,6 @@
 import type { Codes } from './codes.js';
 import { wasm } from './compiled/planes.js';
+import { borrow } from './scratch.js';
 import { Kernel } from './wasm.js';
 
 const kernel = new Kernel<{
@@ -55,7 +56,7 @@ export function emptyPairCounts(left: readonly number[], right: readonly number[
     rows: 0,
     leftTotals: new Float64Array(height),
     rightTotals: new Float64Array(width),
-    joint: new Float64Array(height * width),
+    joint: borrow(height * width).fill(0),
   };
 }
 
@@ -96,7 +97,8 @@ function countOnPlanes(left: PlaneColumns, right: PlaneColumns, counts: PairCoun
   const bytes = new Uint8Array(kernel.buffer);
   const views = (['leftTotals', 'rightTotals', 'joint'] as const).map((part) => {
     const view = new Float64Array(kernel.buffer, at[part], counts[part].length);
-    view.set(counts[part]);
+    if (counts.rows === 0) view.fill(0);
+    else view.set(counts[part]);
     return { part, view };
   });
   const starts = new Int32Array(kernel.buffer, at.starts, height);
@@ -110,7 +112,7 @@ function countOnPlanes(left: PlaneColumns, right: PlaneColumns, counts: PairCoun
     const pack = (side: PlaneColumns, start: number, count: number): number => {
       let address = start;
       side.codes.forEach((codes, column) => {
-        bytes.set(codes.subarray(from, from + length), at.codes);
+        bytes.set(length === rows ? codes : codes.subarray(from, from + length), at.codes);
         exports.pack(at.codes, words, side.planes[column], address);
         address += 8 * words * side.planes[column];
       });

@@ -4,6 +4,8 @@
  */
 import { UnionFind } from './union-find.js';
 
+export { densePrim } from './dense-prim.js';
+
 /** Weighted edges, each with `u < v`. */
 export interface Edges {
   u: Int32Array;
@@ -16,11 +18,24 @@ export function compareEdges({ u, v, weight }: Edges, a: number, b: number): num
   return weight[b] - weight[a] || u[a] - u[b] || v[a] - v[b];
 }
 
-/** Kruskal: take the edges in order, skipping those that close a cycle. Returns the chosen positions. */
+/**
+ * Kruskal: take the edges in order, skipping those that close a cycle. Returns the chosen positions. Only
+ * the heaviest are sorted at a time, since by their turn most of the others close one.
+ */
 export function kruskal(edges: Edges, vertices: number): number[] {
+  const { u, v, weight } = edges;
   const fragments = new UnionFind(vertices);
-  const order = Array.from(edges.u.keys()).sort((a, b) => compareEdges(edges, a, b));
-  return order.filter((edge) => fragments.union(edges.u[edge], edges.v[edge]));
+  const chosen: number[] = [];
+  for (let rest = Array.from(u.keys()), batch = vertices; rest.length > 0; batch *= 2) {
+    const sample = new Float64Array(64)
+      .map((_, at) => weight[rest[Math.floor((at / 64) * rest.length)]])
+      .sort();
+    const pivot = sample.at(-Math.ceil((64 * batch) / rest.length)) ?? -Infinity;
+    const heavy = rest.filter((edge) => !(weight[edge] < pivot)).sort((a, b) => compareEdges(edges, a, b));
+    for (const edge of heavy) if (fragments.union(u[edge], v[edge])) chosen.push(edge);
+    rest = rest.filter((edge) => fragments.find(u[edge]) !== fragments.find(v[edge]));
+  }
+  return chosen;
 }
 
 /** Prim on a list of edges: grow each tree by the best edge that leaves it. Returns the chosen positions. */
@@ -58,53 +73,6 @@ export function bestOutgoingEdges(edges: Edges, fragmentOf: Int32Array): Map<num
     offer(second, edge);
   }
   return best;
-}
-
-/**
- * Prim on a dense matrix, in time linear in its size. `weights` has a row for each of `height` vertices.
- * With a `width`, its columns are further vertices, numbered from `height`, and the graph is bipartite.
- * Without, it is square and only its upper triangle is read. Edges must weigh more than `floor`.
- */
-export function densePrim(weights: Float64Array, floor: number, height: number, width?: number): Edges {
-  const vertices = height + (width ?? 0);
-  const stride = width ?? height;
-  const shift = width === undefined ? 0 : height;
-  const best = new Float64Array(vertices).fill(floor);
-  const link = new Int32Array(vertices).fill(-1);
-  const outside = new Int32Array(vertices).map((_, vertex) => vertex);
-  const rank = (a: number, b: number): number => (a < b ? a * vertices + b : b * vertices + a);
-  const found: number[] = [];
-
-  for (let left = vertices, place = 0; left > 0;) {
-    const joined = outside[place];
-    outside.copyWithin(place, place + 1, left--);
-    if (link[joined] >= 0) found.push(joined);
-    let top = -Infinity;
-    place = 0;
-    for (let at = 0; at < left; at++) {
-      const vertex = outside[at];
-      const u = vertex < joined ? vertex : joined;
-      const v = vertex + joined - u - shift;
-      if (u < height && v >= 0) {
-        const weight = weights[u * stride + v];
-        // Two edges at one vertex are in the order of their other ends.
-        if (weight > best[vertex] || (weight === best[vertex] && joined < link[vertex])) {
-          best[vertex] = weight;
-          link[vertex] = joined;
-        }
-      }
-      if (best[vertex] < top || link[vertex] < 0) continue;
-      if (best[vertex] > top || rank(vertex, link[vertex]) < rank(outside[place], link[outside[place]])) {
-        top = best[vertex];
-        place = at;
-      }
-    }
-  }
-  return {
-    u: Int32Array.from(found, (vertex) => Math.min(vertex, link[vertex])),
-    v: Int32Array.from(found, (vertex) => Math.max(vertex, link[vertex])),
-    weight: Float64Array.from(found, (vertex) => best[vertex]),
-  };
 }
 
 export interface RootedForest {

@@ -27,8 +27,7 @@ export function findVariableFault(variables: readonly Variable[]): Fault {
     const state = firstRepeated(states);
     if (state !== undefined) return `${quote(name)} has the state ${quote(state)} twice`;
     if (!binEdges) continue;
-    if (binEdges.length !== states.length - 1)
-      return `${quote(name)} needs one bin edge fewer than it has states`;
+    if (binEdges.length >= states.length) return `${quote(name)} has more bins than states`;
     if (binEdges.some((edge, at) => at > 0 && edge <= binEdges[at - 1]))
       return `the bin edges of ${quote(name)} do not rise`;
   }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { Random } from '../../shared/kernels/random.js';
 import { densePrim, kruskal, prim, rootForest } from '../../shared/kernels/spanning-forest.js';
 
 const settings = { seed: 1, numRuns: 300 };
@@ -58,6 +59,36 @@ it('finds the one maximum forest of a bipartite tile', () => {
       );
     }),
     settings,
+  );
+});
+
+it('agrees with Kruskal on matrices large enough to have heavy and light edges', () => {
+  const large = fc.integer({ min: 10, max: 90 });
+  fc.assert(
+    fc.property(
+      large,
+      fc.option(large, { nil: undefined, freq: 2 }),
+      fc.constantFrom(3, 50, 1e6),
+      fc.nat(),
+      (height, width, levels, seed) => {
+        const [draw, stride] = [new Random(seed).sequence(), width ?? height];
+        // Some rows are light throughout, and some weights are at the floor.
+        const strengths = Array.from({ length: height }, () => (draw() < 0.2 ? 0.1 : 1));
+        const weights = new Float64Array(height * stride).map((_, at) =>
+          Math.floor(levels * draw() * strengths[Math.floor(at / stride)]),
+        );
+        const list = [...weights].map((weight, at) => [
+          Math.floor(at / stride),
+          (width ? height : 0) + (at % stride),
+          weight,
+        ]);
+        const edges = toEdges(list.filter(([u, v, weight]) => u < v && weight > 0));
+        const expected = names(edges, prim(edges, height + (width ?? 0)));
+        expect(names(densePrim(weights, 0, height, width))).toEqual(expected);
+        expect(names(edges, kruskal(edges, height + (width ?? 0)))).toEqual(expected);
+      },
+    ),
+    { seed: 1, numRuns: 60 },
   );
 });
 

@@ -14,23 +14,31 @@ export function countsOf({ offsets, counts }: Candidates, edge: number): Float64
   return counts.subarray(offsets[edge], offsets[edge + 1]);
 }
 
-export function withCounts(edges: Edges, tables: readonly Float64Array[]): Candidates {
-  const offsets = new Int32Array(tables.length + 1);
-  tables.forEach((table, edge) => (offsets[edge + 1] = offsets[edge] + table.length));
-  const counts = new Float64Array(offsets[tables.length]);
-  tables.forEach((table, edge) => counts.set(table, offsets[edge]));
-  return { ...edges, offsets, counts };
+/** Gives each edge a table of `sizeOf` counts, for `fill` to write. */
+export function withCounts(
+  edges: Edges,
+  sizeOf: (edge: number) => number,
+  fill: (edge: number, out: Float64Array) => void,
+): Candidates {
+  const { length } = edges.u;
+  const offsets = new Int32Array(length + 1);
+  for (let edge = 0; edge < length; edge++) offsets[edge + 1] = offsets[edge] + sizeOf(edge);
+  const candidates = { ...edges, offsets, counts: new Float64Array(offsets[length]) };
+  for (let edge = 0; edge < length; edge++) fill(edge, countsOf(candidates, edge));
+  return candidates;
 }
 
 export function selectCandidates(candidates: Candidates, chosen: readonly number[]): Candidates {
+  const { u, v, weight, offsets } = candidates;
   const edges = {
-    u: Int32Array.from(chosen, (edge) => candidates.u[edge]),
-    v: Int32Array.from(chosen, (edge) => candidates.v[edge]),
-    weight: Float64Array.from(chosen, (edge) => candidates.weight[edge]),
+    u: new Int32Array(chosen.map((edge) => u[edge])),
+    v: new Int32Array(chosen.map((edge) => v[edge])),
+    weight: new Float64Array(chosen.map((edge) => weight[edge])),
   };
   return withCounts(
     edges,
-    chosen.map((edge) => countsOf(candidates, edge)),
+    (at) => offsets[chosen[at] + 1] - offsets[chosen[at]],
+    (at, out) => out.set(countsOf(candidates, chosen[at])),
   );
 }
 

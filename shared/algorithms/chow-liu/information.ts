@@ -1,9 +1,42 @@
 import { countLog, countLogTable } from '../../kernels/entropy.js';
 import { planeOffsets, type PairCounts } from '../../kernels/pair-counts.js';
-import { isDiagonal, type Tile } from './tiles.js';
+import { isDiagonal, type Band, type Tile } from './tiles.js';
 
-/** Weights are rounded to 2⁻⁴⁰ nat, so that pairs of equal information tie and independent ones weigh 0. */
-const RESOLUTION = 2 ** 40;
+/**
+ * Rounds to a multiple of 2⁻⁴⁰ nat, which is all that a double keeps beside 6144. Pairs of equal information
+ * then tie, whatever the order of their sums, and independent ones weigh 0.
+ */
+const round = (information: number): number => information + 6144 - 6144;
+
+/** The right variables that are binary and complete. `ones` counts the first state, and is -1 for the others. */
+interface BinaryColumns {
+  rows: number;
+  logs: Float64Array;
+  ones: Int32Array;
+  terms: Float64Array;
+  planes: Int32Array;
+}
+
+/** The weights of one binary variable with others, the bulk of wide data: four look-ups, and no table built. */
+function weighBinary(
+  count: number,
+  joint: Float64Array,
+  columns: BinaryColumns,
+  from: number,
+  out: Float64Array,
+): void {
+  const { logs, ones, terms, planes } = columns;
+  const [first, rest] = [count | 0, (columns.rows - count) | 0];
+  const term = logs[first + rest] - logs[first] - logs[rest];
+  const scale = 1 / columns.rows;
+  for (let v = from; v < out.length; v++) {
+    if (ones[v] < 0) continue;
+    const both = joint[planes[v]] | 0;
+    const second = ones[v] - both;
+    const cells = logs[both] + logs[rest - second] + (logs[first - both] + logs[second]);
+    out[v] = round((cells + (term - terms[v])) * scale);
+  }
+}
 
 /** The contingency tables of a tile's pairs, and their mutual information. Positions are within the bands. */
 export class TileStatistics {
@@ -33,13 +66,12 @@ export class TileStatistics {
   }
 
   /** A pair's counts over the rows that have both cells. A state with no plane is filled in by subtraction. */
-  table(u: number, v: number, out?: Float64Array): Float64Array {
+  table(u: number, v: number, table: Float64Array): Float64Array {
     const { left, right } = this.tile;
     const { rows, leftTotals, rightTotals, joint } = this.counts;
     const [height, width] = [left.arities[u], right.arities[v]];
     const [leftPlanes, rightPlanes] = [left.planes[u], right.planes[v]];
     const [top, side] = [this.leftOffsets[u], this.rightOffsets[v]];
-    const table = out ?? new Float64Array(height * width);
     const lastRow = leftPlanes < height ? leftPlanes * width : -1;
     let corner = rows;
     for (let b = 0; b < rightPlanes; b++) {
@@ -62,40 +94,34 @@ export class TileStatistics {
   }
 
   /**
-   * The mutual information of every pair, a row for each left variable:
+   * Fills `weights` with the mutual information of every pair, a row for each left variable:
    * N·I(u, v) = Σ n(a,b) ln n(a,b) − Σ n(a) ln n(a) − Σ n(b) ln n(b) + n ln n.
    * The n rows that have both cells are counted, but N is all rows, so a pair seldom seen together weighs less.
    */
-  weights(): Float64Array {
+  weights(weights: Float64Array): Float64Array {
     const { left, right } = this.tile;
     const { rows, leftTotals, rightTotals, joint } = this.counts;
-    const { logs, rightOffsets } = this;
+    const { logs, leftOffsets, rightOffsets } = this;
     const width = right.arities.length;
-    const weights = new Float64Array(left.arities.length * width);
-    const scale = RESOLUTION / rows;
-    const split = (first: number): number => countLog(first, logs) + countLog(rows - first, logs);
-    const isBinary = Uint8Array.from(right.arities, (arity, v) =>
-      Number(arity === 2 && right.planes[v] === 1),
+    const isBinary = ({ arities, planes }: Band, at: number): boolean =>
+      arities[at] === 2 && planes[at] === 1 && rows < logs.length;
+    const ones = new Int32Array(width).map((_, v) =>
+      isBinary(right, v) ? rightTotals[rightOffsets[v]] : -1,
     );
-    const rightTerms = Float64Array.from(right.arities, (_, v) => split(rightTotals[rightOffsets[v]] ?? 0));
+    const terms = new Float64Array(width).map((_, v) =>
+      ones[v] < 0 ? 0 : logs[ones[v]] + logs[rows - ones[v]],
+    );
+    const columns = { rows, logs, ones, terms, planes: rightOffsets };
+    const others = [...ones.keys()].filter((v) => ones[v] < 0);
+
     for (let u = 0; u < left.arities.length; u++) {
-      const isLeftBinary = left.arities[u] === 2 && left.planes[u] === 1;
-      const first = leftTotals[this.leftOffsets[u]] ?? 0;
-      const leftTerm = countLog(rows, logs) - split(first);
-      const row = this.leftOffsets[u] * rightTotals.length;
-      for (let v = isDiagonal(this.tile) ? u + 1 : 0; v < width; v++) {
-        let sum: number;
-        if (isLeftBinary && isBinary[v]) {
-          // Two complete binary columns, the bulk of wide data: the same sum, with no table built.
-          const both = joint[row + rightOffsets[v]];
-          const second = rightTotals[rightOffsets[v]];
-          const agreeing = countLog(both, logs) + countLog(rows - first - second + both, logs);
-          sum =
-            agreeing +
-            (countLog(first - both, logs) + countLog(second - both, logs)) +
-            (leftTerm - rightTerms[v]);
-        } else sum = this.scaledInformation(u, v);
-        weights[u * width + v] = sum > 0 ? Math.floor(sum * scale + 0.5) / RESOLUTION : 0;
+      const from = isDiagonal(this.tile) ? u + 1 : 0;
+      const row = weights.subarray(u * width, (u + 1) * width);
+      const plane = leftOffsets[u];
+      if (isBinary(left, u))
+        weighBinary(leftTotals[plane], joint.subarray(plane * rightTotals.length), columns, from, row);
+      for (const v of isBinary(left, u) ? others : ones.keys()) {
+        if (v >= from) row[v] = round(this.scaledInformation(u, v) / rows);
       }
     }
     return weights;

@@ -80,8 +80,8 @@ export default defineProgram({
     const forest = await job.get(await mergeForests(job, forests, variables.length, options));
     const marginals = forests.flatMap((tile) => tile.marginals);
 
-    // Weights are whole multiples of a power of two, so this sum is exact in any order.
-    const totalInformation = forest.weight.reduce((sum, weight) => sum + weight, 0);
+    // Summed in order of size, since each method lists the edges in an order of its own.
+    const totalInformation = forest.weight.toSorted().reduce((sum, weight) => sum + weight, 0);
     const model: BayesNet = {
       formatVersion: FORMAT_VERSION,
       kind: 'bayes-net',

@@ -6,6 +6,7 @@ import { partitionRows, sliceRows, type Partition } from '../../data/partition.j
 import { readChunks, type Encoding, type Table } from '../../data/table.js';
 import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
 import { addPairCounts, countPairs, emptyPairCounts, type PairCounts } from '../../kernels/pair-counts.js';
+import { borrow, giveBack } from '../../kernels/scratch.js';
 import { densePrim } from '../../kernels/spanning-forest.js';
 import { withCounts, type Candidates } from './candidates.js';
 import { TileStatistics } from './information.js';
@@ -61,7 +62,8 @@ async function spanTile(
   const statistics = new TileStatistics(tile, counts);
   const height = tile.left.arities.length;
   const width = isDiagonal(tile) ? undefined : tile.right.arities.length;
-  const forest = densePrim(statistics.weights(), floor, height, width);
+  const weights = borrow(height * (width ?? height));
+  const forest = densePrim(statistics.weights(weights), floor, height, width);
   const inRight = forest.v.map((v) => (isDiagonal(tile) ? v : v - height));
   const candidates = withCounts(
     {
@@ -69,8 +71,10 @@ async function spanTile(
       v: inRight.map((v) => tile.right.first + v),
       weight: forest.weight,
     },
-    Array.from(forest.u, (u, edge) => statistics.table(u, inRight[edge])),
+    (edge) => tile.left.arities[forest.u[edge]] * tile.right.arities[inRight[edge]],
+    (edge, out) => statistics.table(forest.u[edge], inRight[edge], out),
   );
+  giveBack(weights, counts.joint);
   return {
     candidates: await context.put(candidates),
     size: 3 * candidates.u.length + candidates.counts.length,

@@ -45,33 +45,42 @@ export function countPairs(
   counts: usize,
 ): void {
   const bytes = <usize>words * 8;
-  for (let j = 0; j < rightCount; j += 4) {
-    const four = right + <usize>j * bytes;
-    for (let i = 0; i < leftCount && load<i32>(starts + <usize>i * 4) <= j; i++) {
-      let first: u64 = 0;
-      let second: u64 = 0;
-      let third: u64 = 0;
-      let fourth: u64 = 0;
-      let at = left + <usize>i * bytes;
-      let other = four;
-      const end = at + bytes;
-      do {
-        const word = load<u64>(at);
-        const next = load<u64>(at, 8);
-        first += popcnt<u64>(word & load<u64>(other)) + popcnt<u64>(next & load<u64>(other, 32));
-        second += popcnt<u64>(word & load<u64>(other, 8)) + popcnt<u64>(next & load<u64>(other, 40));
-        third += popcnt<u64>(word & load<u64>(other, 16)) + popcnt<u64>(next & load<u64>(other, 48));
-        fourth += popcnt<u64>(word & load<u64>(other, 24)) + popcnt<u64>(next & load<u64>(other, 56));
-        at += 16;
-        other += 64;
-      } while (at < end);
-      const out = counts + <usize>(i * rightCount + j) * 8;
-      add(out, first);
-      add(out + 8, second);
-      add(out + 16, third);
-      add(out + 24, fourth);
+  // A block of right planes stays in the first-level cache while every left plane passes it.
+  const block = max(4, (2048 / words) & ~3);
+  for (let from = 0; from < rightCount; from += block) {
+    const to = min(rightCount, from + block);
+    for (let i = 0; i < leftCount; i++) {
+      const start = left + <usize>i * bytes;
+      const end = start + bytes;
+      const begin = max(from, load<i32>(starts + <usize>i * 4));
+      let other = right + <usize>begin * bytes;
+      let out = counts + <usize>(i * rightCount + begin) * 8;
+      for (let j = begin; j < to; j += 4, out += 32) {
+        let first: u64 = 0;
+        let second: u64 = 0;
+        let third: u64 = 0;
+        let fourth: u64 = 0;
+        let at = start;
+        do {
+          const word = load<u64>(at);
+          const next = load<u64>(at, 8);
+          first += popcnt<u64>(word & load<u64>(other)) + popcnt<u64>(next & load<u64>(other, 32));
+          second += popcnt<u64>(word & load<u64>(other, 8)) + popcnt<u64>(next & load<u64>(other, 40));
+          third += popcnt<u64>(word & load<u64>(other, 16)) + popcnt<u64>(next & load<u64>(other, 48));
+          fourth += popcnt<u64>(word & load<u64>(other, 24)) + popcnt<u64>(next & load<u64>(other, 56));
+          at += 16;
+          other += 64;
+        } while (at < end);
+        addTwo(out, first | (second << 32));
+        addTwo(out + 16, third | (fourth << 32));
+      }
     }
   }
+}
+
+/** Adds the two halves of a word to two neighbouring counts. */
+function addTwo(at: usize, halves: u64): void {
+  v128.store(at, f64x2.add(v128.load(at), f64x2.convert_low_i32x4_s(i64x2.splat(halves))));
 }
 
 /** Lays planes out in fours, word by word, so that `countPairs` reads them as one stream. */
