@@ -39,6 +39,8 @@ export interface Step {
   settings: Settings;
   /** Fit trees with no edges. These take no `smoothing`. */
   isEdgeless?: boolean;
+  /** Also find what each tree is worth. */
+  isAppraised?: boolean;
 }
 
 export interface Stepped {
@@ -46,6 +48,8 @@ export interface Stepped {
   objective: number;
   /** The log-likelihood of a validation row under the same; NaN where there are none. */
   validation: number;
+  /** Where asked for, the training log-likelihood that the same would lose without each tree. */
+  losses: number[];
   next: Mixture;
 }
 
@@ -59,6 +63,12 @@ interface Task {
   block: Ref<Block>;
   isTraining: boolean;
   steps: number[];
+}
+
+/** A block's part of the objective or of the validation likelihood, and of the losses. */
+interface Scored {
+  sum: number;
+  losses: number[];
 }
 
 interface Fitted {
@@ -85,14 +95,20 @@ function weighRows(values: Float64Array, added: number, counts: Float64Array): T
   return { total, values };
 }
 
-/** The expectation step on one block. It returns the block's part of the objective or of the validation. */
+/** Without a tree, a row keeps 1 − share of its probability, and the other weights grow by 1/(1 − weight). */
+function lossWithout(shares: Float64Array, weight: number, block: Block): number {
+  const odds = shares.map((share) => (1 - weight) / Math.max(1 - share, 1 / WEIGHT_STEPS));
+  return sumOverRows(odds.map(portableLog), block);
+}
+
+/** The expectation step on one block. */
 async function expect(
   block: Block,
   isTraining: boolean,
   step: Iteration['steps'][number],
   shared: Iteration,
   context: MapContext<Counted>,
-): Promise<number> {
+): Promise<Scored> {
   const columns = await context.get(shared.columns);
   const trees = await loadTrees(context, columns, step.mixture);
   const { logLikelihoods, treeSums, shares } = findResponsibilities(
@@ -101,7 +117,10 @@ async function expect(
     trees,
     step.mixture.weights,
   );
-  if (!isTraining) return sumOverRows(logLikelihoods, block);
+  if (!isTraining) return { sum: sumOverRows(logLikelihoods, block), losses: [] };
+  const losses = step.isAppraised
+    ? shares.map((own, tree) => lossWithout(own, step.mixture.weights[tree], block))
+    : [];
 
   const { counts } = block;
   const share = shareOf(step.settings, shared);
@@ -113,14 +132,17 @@ async function expect(
     form: step.isEdgeless ? 'totals' : shared.shuffle,
     trees: weighted,
   });
-  return sumOverRows(share > 0 ? addScaled(logLikelihoods, treeSums, share) : logLikelihoods, block);
+  return {
+    sum: sumOverRows(share > 0 ? addScaled(logLikelihoods, treeSums, share) : logLikelihoods, block),
+    losses,
+  };
 }
 
-export const iterateStage: Stage<Task, Iteration, number[], Counted, Fitted[]> = {
+export const iterateStage: Stage<Task, Iteration, Scored[], Counted, Fitted[]> = {
   name: 'em-iteration',
   async map({ block: ref, isTraining, steps }, shared, context) {
     const block = await context.get(ref);
-    const sums: number[] = [];
+    const sums: Scored[] = [];
     for (const step of steps) sums.push(await expect(block, isTraining, shared.steps[step], shared, context));
     return sums;
   },
@@ -213,16 +235,19 @@ export async function iterate(
     heavy: trees * (counting + spanning) > 10 * LEAST_TASK_WORK,
   });
 
-  const sums = steps.map(() => ({ training: 0, validation: 0 }));
+  const sums = steps.map(() => ({ training: 0, validation: 0, losses: [] as number[] }));
   tasks.forEach((task, at) =>
-    task.steps.forEach(
-      (step, place) => (sums[step][task.isTraining ? 'training' : 'validation'] += mapped[at][place]),
-    ),
+    mapped[at].forEach(({ sum, losses }, place) => {
+      const own = sums[task.steps[place]];
+      own[task.isTraining ? 'training' : 'validation'] += sum;
+      losses.forEach((loss, tree) => (own.losses[tree] = (own.losses[tree] ?? 0) + loss));
+    }),
   );
   const fitted = reduced.flat();
   return steps.map(({ mixture, settings }, step) => ({
     objective: (sums[step].training + mixture.logPrior) / data.training.rows,
     validation: sums[step].validation / data.validation.rows,
+    losses: sums[step].losses,
     next: assemble(
       fitted.filter((group) => group.step === step),
       settings,

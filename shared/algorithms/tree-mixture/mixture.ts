@@ -19,12 +19,17 @@ export interface Settings {
   pseudocount: number;
 }
 
+export const isSame = (a: Settings, b: Settings): boolean =>
+  a.trees === b.trees && a.smoothing === b.smoothing && a.pseudocount === b.pseudocount;
+
 export interface Mixture {
   weights: number[];
   /** The stored trees, in order. */
   parts: Ref<Tree[]>[];
   /** Edgeless trees to be made at random: each is a stored one, or else the columns' frequencies, jogged. */
   jogged?: { key: [seed: number, ...purpose: number[]]; trees: { tree: number; from?: number }[] };
+  /** A stored tree that is no longer one of the mixture's. */
+  pruned?: number;
   /** The weight of the training rows that each tree was fitted to. */
   masses: number[];
   /** The part of the log-prior that needs no pass over the data. */
@@ -56,10 +61,10 @@ function jog(space: FeatureSpace, tree: Tree, next: () => number): Tree {
 export async function loadTrees(
   context: Context,
   { space, marginals }: Columns,
-  { parts, jogged }: Mixture,
+  { parts, jogged, pruned }: Mixture,
 ): Promise<Tree[]> {
   const stored = (await Promise.all(parts.map((part) => context.get(part)))).flat();
-  if (!jogged) return stored;
+  if (!jogged) return stored.filter((_, tree) => tree !== pruned);
   const plain = edgelessTree(space, {
     total: 0,
     totals: new Float64Array(space.size),

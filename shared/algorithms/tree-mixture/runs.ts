@@ -2,7 +2,7 @@
 import type { WeightableRows } from '../weighted-trees/rows.js';
 import { iterate, type Stepped } from './iterate.js';
 import type { Mixture, Settings } from './mixture.js';
-import type { EmJob } from './start.js';
+import { findStarts, type EmJob, type Wanted } from './start.js';
 
 /** A run stops after this many iterations that add less than `PROGRESS` of the validation likelihood. */
 const PATIENCE = 3;
@@ -13,7 +13,6 @@ const CONVERGED = 1e-7;
 export interface Start {
   settings: Settings;
   start: Mixture;
-  isSorted: boolean;
 }
 
 export interface Point {
@@ -102,4 +101,32 @@ export async function runEm(
     },
   );
   return last.runs.map(({ best }) => best);
+}
+
+export async function runFresh(
+  job: EmJob,
+  data: WeightableRows,
+  wanted: readonly Wanted[],
+  label: string,
+): Promise<Run[]> {
+  const starts = await findStarts(job, data, wanted, label);
+  return runEm(
+    job,
+    data,
+    wanted.map(({ settings }, at) => ({ settings, start: starts[at] })),
+    label,
+  );
+}
+
+/** Whether a log-likelihood is above a rival by more than a share of it. */
+export const beats = (score: number, rival: number, margin: number): boolean =>
+  score > rival + margin * Math.abs(rival);
+
+/** The first of the runs that no later one beats by the margin. The others are freed. */
+export function pickRun(job: EmJob, runs: readonly Run[], margin: number): Run {
+  const best = runs.reduce((leader, run) => (beats(run.score, leader.score, margin) ? run : leader));
+  const partsOf = ({ start, mixture }: Run): Mixture['parts'] => [...start.parts, ...mixture.parts];
+  const kept = new Set(partsOf(best));
+  job.release(runs.flatMap(partsOf).filter((part) => !kept.has(part)));
+  return best;
 }

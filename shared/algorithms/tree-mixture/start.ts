@@ -1,27 +1,40 @@
 /**
- * Where EM starts. A tree fitted to a random share of the rows memorises them and keeps them, so the rows are
- * first sorted by a mixture of trees with no edges, which has too few parameters for that and is quick to fit.
- * But trees that differ only in their edges are cut across by such clusters, and are better found unsorted.
+ * Where EM starts, which decides where it ends. There are two ways.
+ *
+ * Sorted: a tree fitted to a random share of the rows memorises them and keeps them, so the rows are first
+ * sorted by a mixture of trees with no edges, which has too few parameters for that and is quick to fit.
+ *
+ * Pruned: components that differ only in their edges are cut across by such clusters. A mixture with trees to
+ * spare seldom misses one, so EM begins with too many and drops the least useful, one at a time. Every other
+ * such start is sorted first.
  */
 import type { Job } from '../../engine/contract.js';
 import type { WeightableRows } from '../weighted-trees/rows.js';
-import { iterate, withoutValidation } from './iterate.js';
-import type { Mixture } from './mixture.js';
+import { iterate, withoutValidation, type Step, type Stepped } from './iterate.js';
+import { sumOf } from '../weighted-trees/sums.js';
+import type { Mixture, Settings } from './mixture.js';
 
-const ITERATIONS = 10;
-/** A tree that is split in the last few iterations would have no time to find rows of its own. */
+const SORTING_ITERATIONS = 10;
+const ITERATIONS_BEFORE_PRUNING = 15;
+/** The iterations that a mixture is given after a tree is split or dropped. */
 const SETTLING_ITERATIONS = 3;
-const SMOOTHING = { smoothing: 0, pseudocount: 16 };
+const SORTING_SMOOTHING = { smoothing: 0, pseudocount: 16 };
 /** A tree with less than this share of an average tree's rows is given up. */
 const STARVED = 0.05;
 
 export type EmJob = Job<{ seed: number; maxIterations: number }>;
 
-export interface Origin {
+export interface Wanted {
+  settings: Settings;
   /** Which of the seed's random starts. */
   number: number;
-  isSorted: boolean;
+  isPruned?: boolean;
+  /** A fitted mixture to prune, in place of a random one. */
+  from?: Mixture;
 }
+
+/** The size at which a pruned start begins. */
+export const spareSize = (trees: number): number => Math.min(4 * trees, 24);
 
 type Key = NonNullable<Mixture['jogged']>['key'];
 
@@ -43,35 +56,89 @@ function reviveStarved(mixture: Mixture, key: Key): Mixture {
   return { ...mixture, weights, jogged: { key, trees } };
 }
 
+function dropLeastUseful({ next, losses }: Stepped): Mixture {
+  const pruned = losses.indexOf(Math.min(...losses));
+  const weights = next.weights.toSpliced(pruned, 1);
+  const total = sumOf(weights);
+  return {
+    ...next,
+    pruned,
+    weights: weights.map((weight) => weight / total),
+    masses: next.masses.toSpliced(pruned, 1),
+  };
+}
+
+/** How one start is made: its first mixture, and what happens in each of its iterations. */
+interface Schedule {
+  first: Mixture;
+  iterations: number;
+  step(mixture: Mixture, done: number): Step;
+  after(stepped: Stepped, done: number): Mixture;
+}
+
+function sortingSchedule(
+  { settings: { trees }, number }: Wanted,
+  { seed, maxIterations }: EmJob['options'],
+): Schedule {
+  const iterations = trees === 1 ? 0 : Math.min(SORTING_ITERATIONS, maxIterations);
+  return {
+    first: randomMixture(trees, [seed, number]),
+    iterations,
+    step: (mixture) => ({ mixture, settings: { ...SORTING_SMOOTHING, trees }, isEdgeless: true }),
+    after: ({ next }, done) =>
+      iterations - done > SETTLING_ITERATIONS ? reviveStarved(next, [seed, number, done]) : next,
+  };
+}
+
+function pruningSchedule({ settings, number, from }: Wanted, options: EmJob['options']): Schedule {
+  const sorting = sortingSchedule(
+    { settings: { ...settings, trees: spareSize(settings.trees) }, number },
+    options,
+  );
+  const sorted = !from && number % 2 === 1 ? sorting.iterations : 0;
+  const first = from ?? sorting.first;
+  const prunings = [from ? 0 : sorted + Math.min(ITERATIONS_BEFORE_PRUNING, options.maxIterations)];
+  // While there are two trees for each that will stay, the loss of one upsets little.
+  for (let size = first.weights.length - 1; size > settings.trees; size--)
+    prunings.push(Math.max(...prunings) + (size > 2 * settings.trees ? 1 : SETTLING_ITERATIONS));
+  return {
+    first,
+    iterations: Math.max(...prunings) + 1,
+    step(mixture, done) {
+      if (done < sorted) return sorting.step(mixture, done);
+      return {
+        mixture,
+        settings: { ...settings, trees: mixture.weights.length },
+        isAppraised: prunings.includes(done),
+      };
+    },
+    after(stepped, done) {
+      if (done < sorted) return sorting.after(stepped, done);
+      return prunings.includes(done) ? dropLeastUseful(stepped) : stepped.next;
+    },
+  };
+}
+
 export async function findStarts(
   job: EmJob,
   data: WeightableRows,
-  wanted: readonly (Origin & { trees: number })[],
+  wanted: readonly Wanted[],
   label: string,
 ): Promise<Mixture[]> {
-  const { seed, maxIterations } = job.options;
-  const random = wanted.map(({ trees, number }) => randomMixture(trees, [seed, number]));
-  const toSort = [...wanted.keys()].filter((at) => wanted[at].isSorted && wanted[at].trees > 1);
-  const iterations = toSort.length === 0 ? 0 : Math.min(ITERATIONS, maxIterations);
-  const sorted = await job.loop(
-    { done: 0, mixtures: toSort.map((at) => random[at]) },
-    ({ done }) => done === iterations,
+  const schedules = wanted.map((one) => (one.isPruned ? pruningSchedule : sortingSchedule)(one, job.options));
+  const last = await job.loop(
+    { done: 0, mixtures: schedules.map(({ first }) => first) },
+    ({ done }) => schedules.every(({ iterations }) => done >= iterations),
     async ({ done, mixtures }) => {
-      const steps = mixtures.map((mixture) => ({
-        mixture,
-        settings: { ...SMOOTHING, trees: mixture.weights.length },
-        isEdgeless: true,
-      }));
-      const stepped = await iterate(job, withoutValidation(data), steps, `${label}: sorting the rows`);
-      job.release(mixtures.flatMap(({ parts }) => parts));
-      const isSettling = iterations - done <= SETTLING_ITERATIONS;
-      return {
-        done: done + 1,
-        mixtures: stepped.map(({ next }, at) =>
-          isSettling ? next : reviveStarved(next, [seed, wanted[toSort[at]].number, done]),
-        ),
-      };
+      const active = [...schedules.keys()].filter((at) => done < schedules[at].iterations);
+      const steps = active.map((at) => schedules[at].step(mixtures[at], done));
+      const stepped = await iterate(job, withoutValidation(data), steps, `${label}: starting`);
+      // The first mixtures are the caller's.
+      if (done > 0) job.release(active.flatMap((at) => mixtures[at].parts));
+      const advanced = [...mixtures];
+      active.forEach((at, place) => (advanced[at] = schedules[at].after(stepped[place], done)));
+      return { done: done + 1, mixtures: advanced };
     },
   );
-  return random.map((mixture, at) => (toSort.includes(at) ? sorted.mixtures[toSort.indexOf(at)] : mixture));
+  return last.mixtures;
 }
