@@ -5,6 +5,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from 'node:path';
 import { build, type BuildOptions, type Metafile } from 'esbuild';
 import { compileKernels } from './compile-kernels.js';
+import { compilePage } from './compile-page.js';
 import { collectNotices } from './notices.js';
 
 const STAMP = 'dist/build-id';
@@ -70,7 +71,7 @@ function bundleFunction(file: string): Promise<{ metafile: Metafile }> {
 }
 
 await compileKernels();
-if (existsSync('scripts/compile-page.ts')) await (await import(`./compile-page${''}.js`)).compilePage();
+await compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
