@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { build, type BuildOptions, type Metafile } from 'esbuild';
 import { compileKernels } from './compile-kernels.js';
 import { compilePage } from './compile-page.js';
+import { embedHighs } from './embed-highs.js';
 import { collectNotices } from './notices.js';
 
 const STAMP = 'dist/build-id';
@@ -71,6 +72,7 @@ function bundleFunction(file: string): Promise<{ metafile: Metafile }> {
 }
 
 await compileKernels();
+embedHighs();
 await compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {

@@ -17,6 +17,9 @@ export function memoryCloud() {
   const put = (key, body) => objects.set(key, { bytes: Buffer.from(body), etag: String(versions++) });
   const bucket = {
     uriOf: (key) => `s3://bucket/${key}`,
+    async *pages(prefix) {
+      yield { objects: await bucket.list(prefix) };
+    },
     ...counted({
       get: (key) => objects.get(key),
       put,

@@ -10,6 +10,8 @@ type Clearing = Omit<Controls, 'executions'>;
 /** DescribeExecution is eventually consistent, so an execution that it does not know may just be new. */
 const UNKNOWN_EXECUTION_MILLISECONDS = 60_000;
 
+const REMOVAL_KEYS = 30_000;
+
 /** A deleted queue's name is blocked for a minute, so each run of each job has names of its own. */
 export function queuePrefixOf({ settings }: Pick<Controls, 'settings'>, status: CloudStatus): string {
   return `${settings.queuePrefix}${shortHash(status.jobId, status.startedAt)}-${status.cursor.run}-`;
@@ -29,8 +31,15 @@ export async function clearUp(controls: Clearing, status: CloudStatus): Promise<
     const [number, writer] = key.slice(keys.values.length).split('/');
     return Number(number) < superstep || (Number(number) === superstep && writer === 'plan');
   };
-  const all = (await bucket.list(keys.work)).map(({ key }) => key);
-  await bucket.remove(isResumable && checkpoint ? all.filter((key) => !isNeeded(key)) : all);
+  // A batch at a time, so that a retry after a time-out has less to do.
+  let unwanted: string[] = [];
+  for await (const { objects } of bucket.pages(keys.work)) {
+    for (const { key } of objects) if (!isResumable || !checkpoint || !isNeeded(key)) unwanted.push(key);
+    if (unwanted.length < REMOVAL_KEYS) continue;
+    await bucket.remove(unwanted);
+    unwanted = [];
+  }
+  await bucket.remove(unwanted);
 }
 
 /** Clears up after a job whose phase is its ending, and only then shows it as over. */
