@@ -1,5 +1,6 @@
 /** What depends on what, in one shape for every generative model. The text, the drawings and the page share it. */
 import type { BayesNet, Node } from '../models/bayes-net.js';
+import { reversibleEdges } from '../models/graph.js';
 import type { MarkovNet } from '../models/markov-net.js';
 import type { TreeMixture } from '../models/tree-mixture.js';
 import { conditionalInformation, measureNetwork, type NetworkMeasures } from './strength.js';
@@ -52,11 +53,14 @@ const strongestFirst = (links: Link[]): Link[] =>
   links.sort((a, b) => b.strength - a.strength || a.from - b.from || a.to - b.to);
 
 function linkNetwork(nodes: readonly Node[], { strengths }: NetworkMeasures): Link[] {
+  // Every edge of a forest is reversible, and is drawn with no arrow.
   const direction = isForest(nodes) ? 'none' : 'compelled';
-  const links = nodes.flatMap(({ parents }, to) =>
+  const byChild = nodes.map(({ parents }, to) =>
     parents.map((from, at): Link => ({ from, to, strength: strengths[to][at], direction })),
   );
-  return strongestFirst(links);
+  for (const [parent, child] of direction === 'none' ? [] : reversibleEdges(nodes))
+    byChild[child][nodes[child].parents.indexOf(parent)].direction = 'reversible';
+  return strongestFirst(byChild.flat());
 }
 
 /** One undirected link for each pair of variables, with the sum of the pair's strengths. */

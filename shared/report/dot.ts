@@ -2,7 +2,7 @@ import type { Model } from '../models/model.js';
 import { diagramOf } from './diagram.js';
 import { thicknessOf } from './layout/geometry.js';
 import type { RenderOptions } from './render.js';
-import { printable } from './terminal.js';
+import { formatStrength, printable } from './terminal.js';
 
 const ARROWHEADS = { compelled: 'normal', reversible: 'empty', none: 'none' };
 
@@ -15,7 +15,7 @@ export function renderDot(model: Model, options: RenderOptions): string {
   const nodes = boxes.map((lines, index) => `  ${index} [label="${lines.map(escape).join('\\n')}"];\n`);
   const edges = links.map(({ from, to, strength, direction }) => {
     const width = thicknessOf(strength, links[0].strength);
-    const look = `penwidth=${width}, arrowhead=${ARROWHEADS[direction]}, tooltip="${strength.toFixed(3)}"`;
+    const look = `penwidth=${width}, arrowhead=${ARROWHEADS[direction]}, tooltip="${formatStrength(strength)}"`;
     return `  ${from} -> ${to} [${look}];\n`;
   });
   return `digraph model {

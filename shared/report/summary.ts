@@ -51,7 +51,12 @@ function summariseGraph(model: GenerativeModel, centre?: number): Partial<ModelS
   const name = (some: Link[]): Dependency[] =>
     some
       .filter(({ from, to }) => centre === undefined || from === centre || to === centre)
-      .map((link) => ({ ...link, from: names[link.from], to: names[link.to] }));
+      .map(({ from, to, strength, direction }) => ({
+        from: names[from],
+        to: names[to],
+        strength,
+        direction: direction === 'none' && model.kind === 'bayes-net' ? 'reversible' : direction,
+      }));
   const dependencies = name(links);
   if (model.kind === 'tree-mixture')
     return {

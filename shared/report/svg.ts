@@ -6,7 +6,7 @@ import { arrowOf, pathOf, round, thicknessOf, type Point, type Size } from './la
 import { layOutInLayers } from './layout/layers.js';
 import { markup, type Markup } from './markup.js';
 import type { RenderOptions } from './render.js';
-import { clip, displayWidth, printable } from './terminal.js';
+import { clip, displayWidth, formatStrength, printable } from './terminal.js';
 
 /** Beyond these, a layered layout takes many seconds. */
 const [MOST_LAYERED_BOXES, MOST_LAYERED_LINKS] = [150, 300];
@@ -23,7 +23,7 @@ function drawLink({ strength, direction }: Link, route: Point[], greatest: numbe
   const fill = direction === 'compelled' ? '#66788f' : '#fff';
   const tip = head !== undefined && markup`<path d="${head}" fill="${fill}"/>`;
   const width = thicknessOf(strength, greatest);
-  return markup`<path d="${shaft}" stroke-width="${width}"><title>${strength.toFixed(3)}</title></path>${tip}\n`;
+  return markup`<path d="${shaft}" stroke-width="${width}"><title>${formatStrength(strength)}</title></path>${tip}\n`;
 }
 
 function drawBox(lines: string[], whole: string[], { x, y }: Point, { width, height }: Size): Markup {

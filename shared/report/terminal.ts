@@ -44,6 +44,11 @@ export function formatPercent(probability: number): string {
   return probability >= 0.9995 ? '>99.9%' : `${(100 * probability).toFixed(1)}%`;
 }
 
+/** An edge's strength, to three decimals. Only no dependence at all is 0.000. */
+export function formatStrength(nats: number): string {
+  return nats > 0 && nats < 0.0005 ? '<.001' : nats.toFixed(3);
+}
+
 /** A bar for a share from 0 to 1, to an eighth of a character. */
 export function formatBar(share: number, width = 20): string {
   const eighths = Math.round(Math.max(0, Math.min(1, share)) * width * 8);

@@ -38,7 +38,7 @@ export function explainStrength(model: GenerativeModel): string {
   switch (model.kind) {
     case 'bayes-net':
       return isForest(model.nodes)
-        ? `${strength}. A tree's edges say nothing of cause and effect.`
+        ? `${strength}. Data cannot determine the direction of a tree's edges.`
         : `${strength}, given the child's other parents, estimated by sampling.`;
     case 'markov-net':
       return `${strength}, within each factor taken alone.`;

@@ -1,38 +1,52 @@
 /** Small graphs in layers (Sugiyama's method, by dagre), with their connected parts packed side by side. */
 import { Graph, layout } from '@dagrejs/dagre';
 import { MARGIN, type Ends, type Layout, type Point, type Size } from './geometry.js';
-import { skeletonOf } from './skeleton.js';
+import { LAYER_GAP, routeCrossings } from './routes.js';
+import { skeletonOf, type Skeleton } from './skeleton.js';
 
-const GAP = 24;
+const GAP = 22;
+/** Arrows that run both ways across the page are harder to read, so that must gain this much in size. */
+const TWO_WAY_HANDICAP = 1.6;
+const MOST_TWO_WAY_BOXES = 20;
 
 interface Part extends Size {
   centres: Map<number, Point>;
   routes: Map<number, Point[]>;
 }
 
-/** `isFlipped` says which edges run against the layers. */
+/** Which edges run against the order of the layers. */
+type Flipping = (edge: Ends) => boolean;
+
+/** One connected part, with its layers from left to right. */
 function layOutPart(
   members: readonly number[],
   boxes: readonly Size[],
   edges: readonly Ends[],
-  isFlipped: (edge: Ends) => boolean,
-  rankdir: 'LR' | 'TB',
+  isFlipped: Flipping,
 ): Part {
-  const graph = new Graph().setGraph({ rankdir, nodesep: GAP, edgesep: 12, ranksep: 44 });
+  const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: GAP, edgesep: 12, ranksep: LAYER_GAP });
   for (const member of members) graph.setNode(String(member), { ...boxes[member] });
-  const inside = [...edges.entries()].filter(([, { from }]) => graph.hasNode(String(from)));
-  const endsOf = (edge: Ends): [string, string] =>
-    isFlipped(edge) ? [String(edge.to), String(edge.from)] : [String(edge.from), String(edge.to)];
-  for (const [, edge] of inside) graph.setEdge(...endsOf(edge), {});
+  const inside = [...edges.keys()].filter((edge) => graph.hasNode(String(edges[edge].from)));
+  const ends = inside
+    .map((at) => edges[at])
+    .map((edge) => (isFlipped(edge) ? [edge.to, edge.from] : [edge.from, edge.to]));
+  for (const [start, end] of ends) graph.setEdge(String(start), String(end), {});
   layout(graph);
-  const routeOf = (edge: Ends): Point[] => {
-    const { points } = graph.edge(...endsOf(edge)) as { points: Point[] };
-    return isFlipped(edge) ? points.toReversed() : points;
-  };
+
+  const placed = new Map(members.map((member) => [member, graph.node(String(member)) as Point & Size]));
+  const crossings = ends.map(([start, end]) => {
+    // Between an edge's two ends, dagre's points lie by turns in a gap and in a layer.
+    const inner = (graph.edge(String(start), String(end)) as { points: Point[] }).points.slice(1, -1);
+    const gaps = inner.filter((_, at) => at % 2 === 0).map(({ x }) => x);
+    return { start, end, gaps, lanes: inner.filter((_, at) => at % 2 === 1).map(({ y }) => y) };
+  });
+  const routes = routeCrossings(placed, crossings);
   return {
     ...(graph.graph() as Size),
-    centres: new Map(members.map((member) => [member, graph.node(String(member)) as Point])),
-    routes: new Map(inside.map(([index, edge]) => [index, routeOf(edge)])),
+    centres: placed,
+    routes: new Map(
+      inside.map((edge, at) => [edge, isFlipped(edges[edge]) ? routes[at].reverse() : routes[at]]),
+    ),
   };
 }
 
@@ -54,28 +68,60 @@ function pack(parts: readonly Part[], aspect: number): Layout {
   return { ...packed, width: packed.width + 2 * MARGIN, height: packed.height + 2 * MARGIN };
 }
 
-/**
- * Runs the layers across or down, and undirected edges as they are listed or outwards from the middle:
- * whichever shows the boxes largest in a window of this width to height.
- */
+const turnSize = ({ width, height }: Size): Size => ({ width: height, height: width });
+const turnPoint = ({ x, y }: Point): Point => ({ x: y, y: x });
+
+function turn({ centres, routes, ...size }: Layout): Layout {
+  return {
+    ...turnSize(size),
+    centres: centres.map(turnPoint),
+    routes: routes.map((route) => route.map(turnPoint)),
+  };
+}
+
+/** Runs edges from lower to higher levels. Any such numbering is free of cycles, as layers must be. */
+const byLevel =
+  (level: ArrayLike<number>): Flipping =>
+  ({ from, to }) =>
+    (level[from] - level[to] || from - to) > 0;
+
+/** Each vertex's depth, negative for about half of each root's branches, so that a hub has neighbours on both sides. */
+function levelsOnBothSides({ parent, order, depth }: Skeleton): Int32Array {
+  const [levels, tilt, leaves] = [0, 1, 2].map(() => new Int32Array(order.length));
+  for (const vertex of order.toReversed())
+    if (parent[vertex] >= 0) leaves[parent[vertex]] += leaves[vertex] ||= 1;
+  for (const branch of order.filter((vertex) => depth[vertex] === 1).sort((a, b) => leaves[b] - leaves[a])) {
+    levels[branch] = tilt[parent[branch]] > 0 ? -1 : 1;
+    tilt[parent[branch]] += levels[branch] * leaves[branch];
+  }
+  for (const vertex of order)
+    if (depth[vertex] > 1) levels[vertex] = Math.sign(levels[parent[vertex]]) * depth[vertex];
+  return levels;
+}
+
+/** Tries the layers across and down, and in a few orders, and takes what shows largest in a window of this shape. */
 export function layOutInLayers(boxes: readonly Size[], edges: readonly Ends[], aspect: number): Layout {
-  const { parent, order, depth } = skeletonOf(boxes.length, edges);
+  const skeleton = skeletonOf(boxes.length, edges);
   const parts: number[][] = [];
-  for (const vertex of order) {
-    if (parent[vertex] < 0) parts.push([]);
+  for (const vertex of skeleton.order) {
+    if (skeleton.parent[vertex] < 0) parts.push([]);
     parts[parts.length - 1].push(vertex);
   }
-  const pointsInwards = ({ from, to, direction }: Ends): boolean =>
-    direction === 'none' && depth[from] > depth[to];
-  const flippings = edges.some(pointsInwards) ? [() => false, pointsInwards] : [() => false];
-  const candidates = flippings.flatMap((isFlipped) =>
-    (['LR', 'TB'] as const).map((rankdir) =>
+  const hasArrows = edges.some(({ direction }) => direction !== 'none');
+  const trials: [Flipping, handicap: number][] = [[hasArrows ? () => false : byLevel(skeleton.depth), 1]];
+  if (!hasArrows || boxes.length <= MOST_TWO_WAY_BOXES)
+    trials.push([byLevel(levelsOnBothSides(skeleton)), hasArrows ? TWO_WAY_HANDICAP : 1]);
+
+  const candidates = trials.flatMap(([isFlipped, handicap]) => {
+    const arrange = (sizes: readonly Size[], shape: number): Layout =>
       pack(
-        parts.map((members) => layOutPart(members, boxes, edges, isFlipped, rankdir)),
-        aspect,
-      ),
-    ),
-  );
-  const extent = ({ width, height }: Size): number => Math.max(width, height * aspect);
-  return candidates.reduce((best, candidate) => (extent(candidate) < extent(best) ? candidate : best));
+        parts.map((members) => layOutPart(members, sizes, edges, isFlipped)),
+        shape,
+      );
+    return [arrange(boxes, aspect), turn(arrange(boxes.map(turnSize), 1 / aspect))].map((result) => ({
+      result,
+      extent: handicap * Math.max(result.width, result.height * aspect),
+    }));
+  });
+  return candidates.reduce((best, candidate) => (candidate.extent < best.extent ? candidate : best)).result;
 }

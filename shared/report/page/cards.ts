@@ -3,6 +3,7 @@ import type { Link } from '../dependencies.js';
 import { arrowOf, pathOf, thicknessOf, type Point, type Size } from '../layout/geometry.js';
 import { layOutInLayers } from '../layout/layers.js';
 import { linksWithin, otherEnd } from '../links.js';
+import { formatNumber, formatStrength } from '../terminal.js';
 import { stateBar } from './bars.js';
 import { button, html, svg } from './dom.js';
 import type { Session } from './session.js';
@@ -14,6 +15,8 @@ const MOST_ROWS = 6;
 /** A picture for the viewport. */
 export interface Drawing extends Size {
   element: HTMLElement;
+  /** How to read it. */
+  caption: string;
   /** Marks the selection and the evidence, and returns the selected variable's part. */
   refresh(): Element | undefined;
 }
@@ -55,14 +58,27 @@ function drawEdge(
   return svg(
     'g',
     { class: `edge ${direction}` },
-    svg('title', {}, `${title}: ${strength.toFixed(3)} nats`),
+    svg('title', {}, `${title}: ${formatStrength(strength)} nats`),
     svg('path', { d: arrow?.shaft ?? pathOf(route), 'stroke-width': thicknessOf(strength, greatest) }),
     arrow && svg('path', { class: 'head', d: arrow.head }),
   );
 }
 
-export function drawCards(session: Session, members: number[], allLinks: Link[], aspect: number): Drawing {
-  const links = linksWithin(allLinks, members);
+function captionOf({ variables, links: all }: Session, members: number[], links: Link[]): string {
+  const notes = [
+    members.length < variables.length &&
+      `${members.length} of ${formatNumber(variables.length)} variables: click a name to move there.`,
+    links.length > 0 && 'Thicker edges are stronger.',
+    links.length < linksWithin(all, members).length && 'The weakest are left out.',
+    links.some(({ direction }) => direction === 'reversible') &&
+      'Data cannot determine the direction of a hollow arrow.',
+    'A notch marks where a bar stood before.',
+  ];
+  return notes.filter(Boolean).join(' ');
+}
+
+/** The ends of `links` are positions in `members`. */
+export function drawCards(session: Session, members: number[], links: Link[], aspect: number): Drawing {
   const { width, height, centres, routes } = layOutInLayers(
     members.map((member) => sizeOf(session, member)),
     links,
@@ -95,5 +111,5 @@ export function drawCards(session: Session, members: number[], allLinks: Link[],
     );
     return cards[selected];
   };
-  return { element, width, height, refresh };
+  return { element, caption: captionOf(session, members, links), width, height, refresh };
 }

@@ -24,7 +24,7 @@ export interface Answer {
   exact: boolean;
   converged: boolean;
   /** A mixture's weights, given the evidence. */
-  weights: number[];
+  weights: Float64Array;
 }
 
 export type Reply = { answer: Answer } | { refusal: string };

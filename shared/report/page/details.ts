@@ -1,7 +1,7 @@
 /** The side panel: the selected variable's states, Markov blanket and table, and what the evidence moved. */
 import { markovBlanket, otherEnd } from '../links.js';
 import { componentOf, tablesOf, type Table } from '../tables.js';
-import { clip, formatNumber, formatPercent } from '../terminal.js';
+import { clip, formatNumber, formatPercent, formatStrength } from '../terminal.js';
 import { stateBar } from './bars.js';
 import { button, fill, html, meter, paginate, type Child } from './dom.js';
 import type { Session } from './session.js';
@@ -46,7 +46,7 @@ function listBlanket(session: Session): Child {
       variableLink(session, otherEnd(link, selected)),
       role && html('span', { class: 'note' }, role),
       meter(link.strength / (links[0].strength || 1)),
-      html('span', { class: 'value' }, link.strength.toFixed(3)),
+      html('span', { class: 'value' }, formatStrength(link.strength)),
     );
   });
   const meaning = isAverage

@@ -1,7 +1,7 @@
 /** The graph, whole or around the selected variable. */
 import type { Link } from '../dependencies.js';
-import { backboneOf, linksByVariable, markovBlanket, otherEnd } from '../links.js';
-import { formatNumber } from '../terminal.js';
+import { backboneOf, linksByVariable, linksWithin, markovBlanket, otherEnd } from '../links.js';
+
 import { paintBars } from './bars.js';
 import { drawCards, type Drawing } from './cards.js';
 import { button, fill, html } from './dom.js';
@@ -12,17 +12,25 @@ import { Viewport } from './viewport.js';
 /** A larger model is drawn whole as a map, and opens on a neighbourhood. */
 const [MOST_CARDS, MOST_CARD_LINKS] = [60, 140];
 /** A neighbourhood holds the Markov blanket, up to the greater number; further variables fill it to the lesser. */
-const [FEWEST_NEIGHBOURS, MOST_NEIGHBOURS] = [9, 16];
+const [FEWEST_NEIGHBOURS, MOST_NEIGHBOURS] = [9, 14];
 
-function neighbourhoodOf(incident: Link[][], centre: number): number[] {
-  const members = new Set([centre, ...markovBlanket(incident, centre).slice(0, MOST_NEIGHBOURS)]);
-  for (const member of members) {
-    for (const link of incident[member]) {
-      if (members.size > FEWEST_NEIGHBOURS) return [...members];
-      members.add(otherEnd(link, member));
-    }
+/** Some variables around one, and links among them by position. Where all are linked to all, the weakest go. */
+function neighbourhoodOf(
+  all: Link[],
+  variables: number,
+  centre: number,
+): { members: number[]; links: Link[] } {
+  const incident = linksByVariable(all, variables);
+  const found = new Set([centre, ...markovBlanket(incident, centre).slice(0, MOST_NEIGHBOURS)]);
+  for (const member of found) {
+    for (const link of incident[member])
+      if (found.size <= FEWEST_NEIGHBOURS) found.add(otherEnd(link, member));
   }
-  return [...members];
+  const members = [...found];
+  const within = linksWithin(all, members);
+  if (within.length <= 2 * members.length) return { members, links: within };
+  const backbone = new Set(backboneOf(within, members.length));
+  return { members, links: within.filter((link) => link.from === 0 || link.to === 0 || backbone.has(link)) };
 }
 
 export class GraphView {
@@ -76,31 +84,25 @@ export class GraphView {
     this.draw();
   }
 
-  private draw(): void {
+  private drawWhole(): Drawing {
     const { session, links, viewport } = this;
-    const { variables } = session;
-    const notes = ['Thicker edges are stronger.'];
-    if (links.some(({ direction }) => direction === 'reversible'))
-      notes.push('A hollow arrowhead marks a direction that data cannot determine.');
-    if (links.length < session.links.length) notes.push('The weakest are left out.');
+    return this.fitsOnCards
+      ? drawCards(session, [...session.variables.keys()], links, viewport.aspect)
+      : drawMap(session, links, viewport.aspect);
+  }
+
+  private draw(): void {
+    const { session, viewport } = this;
     if (this.isWhole) {
-      this.drawing = this.whole ??= this.fitsOnCards
-        ? drawCards(session, [...variables.keys()], links, viewport.aspect)
-        : drawMap(session, links, viewport.aspect);
-      if (!this.fitsOnCards)
-        notes.splice(1, Infinity, 'Dots darken as evidence moves them. Click one to see it.');
+      this.drawing = this.whole ??= this.drawWhole();
+      // The whole drawing is kept while out of sight, where its bars miss the answers.
+      paintBars(session, this.drawing.element);
     } else {
-      const members = neighbourhoodOf(linksByVariable(links, variables.length), session.selected);
+      const { members, links } = neighbourhoodOf(this.links, session.variables.length, session.selected);
       this.drawing = drawCards(session, members, links, viewport.aspect);
-      notes.unshift(
-        `${members.length} of ${formatNumber(variables.length)} variables. Click a name to move there.`,
-      );
     }
-    if (!this.isWhole || this.fitsOnCards) notes.push('A notch shows where a bar stood before.');
-    fill(this.caption, notes.join(' '));
+    fill(this.caption, this.drawing.caption);
     viewport.show(this.drawing.element, this.drawing);
-    // The whole drawing is kept while out of sight, where its bars miss the answers.
-    paintBars(session, this.drawing.element);
     this.drawing.refresh();
   }
 

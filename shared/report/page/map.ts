@@ -1,4 +1,4 @@
-/** A large model as a map: a dot for each variable, which darkens as the evidence moves it. */
+/** A large model as a map: a dot for each variable, which takes colour as the evidence moves it. */
 import type { Link } from '../dependencies.js';
 import { pathOf, round, thicknessOf } from '../layout/geometry.js';
 import { scatter } from '../layout/scatter.js';
@@ -6,6 +6,9 @@ import { clip } from '../terminal.js';
 import type { Drawing } from './cards.js';
 import { fill, html, svg } from './dom.js';
 import type { Session } from './session.js';
+
+const CAPTION =
+  'A dot takes colour as the evidence moves it. Click one to select it, and choose Neighbourhood to see around it.';
 
 export function drawMap(session: Session, links: Link[], aspect: number): Drawing {
   const { variables, incident } = session;
@@ -50,5 +53,11 @@ export function drawMap(session: Session, links: Link[], aspect: number): Drawin
     );
     return dots[selected];
   };
-  return { element: html('div', { class: 'drawing map' }, picture), width, height, refresh };
+  return {
+    element: html('div', { class: 'drawing map' }, picture),
+    caption: CAPTION,
+    width,
+    height,
+    refresh,
+  };
 }

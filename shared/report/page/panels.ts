@@ -1,5 +1,5 @@
 /** The panels below the graph that lead back into it. */
-import { formatPercent } from '../terminal.js';
+import { formatPercent, formatStrength } from '../terminal.js';
 import { variableLink } from './details.js';
 import { button, fill, html, meter, paginate } from './dom.js';
 import type { Session } from './session.js';
@@ -20,7 +20,7 @@ export function listStrongest(session: Session, into: HTMLElement): void {
         html('span', { class: 'note' }, ARROWS[direction]),
         variableLink(session, to),
         meter(strength / (links[0].strength || 1)),
-        html('span', { class: 'value' }, strength.toFixed(3)),
+        html('span', { class: 'value' }, formatStrength(strength)),
       );
     });
     fill(into, links.length > 0 ? [list, more] : 'No variable depends on another.');

@@ -1,6 +1,6 @@
 /** Inference runs apart from the page, which so stays responsive on a wide model. The first message is the model. */
 import { messageOf } from '../../errors.js';
-import { compileModel, type CompiledModel } from '../../models/inference/compile.js';
+import { compileModel } from '../../models/inference/compile.js';
 import type { GenerativeModel } from '../dependencies.js';
 import { componentOf } from '../tables.js';
 import type { Answer, Question, Reply } from './data.js';
@@ -10,25 +10,15 @@ const MAX_MEMORY = 512;
 
 function prepare(model: GenerativeModel): (question: Question) => Answer {
   const whole = compileModel(model, { maxMemory: MAX_MEMORY });
-  const trees: { weight: number; compiled: CompiledModel }[] =
-    model.kind === 'tree-mixture'
-      ? model.components.map(({ weight }, index) => ({
-          weight,
-          compiled: compileModel(componentOf(model, index)),
-        }))
-      : [];
   const logTotal = model.kind === 'markov-net' ? whole.partition().logZ : 0;
-
   return ({ evidence, component }) => {
     const states = model.variables.map((_, variable) => evidence.get(variable) ?? -1);
-    const asked = component === undefined ? whole : trees[component].compiled;
-    const { marginals, logZ, exact, converged } = asked.marginals(states);
-    const logMixture = asked === whole ? logZ : whole.partition(states).logZ;
-    const weights = trees.map(
-      ({ weight, compiled }) =>
-        Math.exp(Math.log(weight) + compiled.partition(states).logZ - logMixture) || 0,
-    );
-    return { marginals, logProbability: logZ - logTotal, exact, converged, weights };
+    const overall = whole.marginals(states);
+    const { marginals, logZ, exact, converged } =
+      model.kind === 'tree-mixture' && component !== undefined
+        ? compileModel(componentOf(model, component)).marginals(states)
+        : overall;
+    return { marginals, logProbability: logZ - logTotal, exact, converged, weights: overall.weights };
   };
 }
 

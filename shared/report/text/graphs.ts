@@ -9,15 +9,25 @@ import {
   type Link,
 } from '../dependencies.js';
 import { linksByVariable, markovBlanket } from '../links.js';
-import { formatBar, formatCount, formatNumber, formatPercent, formatTable, printable } from '../terminal.js';
+import {
+  formatBar,
+  formatCount,
+  formatNumber,
+  formatPercent,
+  formatStrength,
+  formatTable,
+  printable,
+} from '../terminal.js';
 import { describeTrait, explainStrength } from '../wording.js';
 import { outline } from './outline.js';
 
 const ARROWS = { compelled: '→', reversible: '⇢', none: '─' };
 const BAR_WIDTH = 16;
+/** A tree's drawing already shows its Markov blankets, so those of a larger one are not listed again. */
+const MOST_REPEATED = 1000;
 
 export function strengthCells({ strength }: Link, strongest: Link): string[] {
-  return [strength.toFixed(3), formatBar(strength / (strongest.strength || 1), BAR_WIDTH)];
+  return [formatStrength(strength), formatBar(strength / (strongest.strength || 1), BAR_WIDTH)];
 }
 
 /** A table of the first items of a list, and a count of the rest. */
@@ -110,8 +120,14 @@ export function describeGraph(model: GenerativeModel, limit: number): string[] {
       [explainStrength(model), ...explainArrows(links)].join('\n'),
     );
     // In a mixture every variable says something of the component, so no small blanket exists.
-    if (model.kind !== 'tree-mixture' && limit === Infinity)
-      paragraphs.push(listBlankets(variables, incident));
+    if (model.kind !== 'tree-mixture' && limit === Infinity) {
+      const isEvident = isTree && variables.length > MOST_REPEATED;
+      paragraphs.push(
+        isEvident
+          ? "Each variable's Markov blanket is its neighbours above."
+          : listBlankets(variables, incident),
+      );
+    }
   }
   return [...paragraphs, ...listLoners(variables, incident, limit)];
 }
