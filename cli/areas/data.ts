@@ -1,3 +1,8 @@
 import type { CommandTable } from '../command.js';
 
-export const dataCommands: CommandTable = {};
+export const dataCommands: CommandTable = {
+  inspect: {
+    description: 'show how a table is read, column by column',
+    load: () => import('../commands/inspect.js'),
+  },
+};

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { Program } from '../engine/contract.js';
 import { unknownName } from '../errors.js';
+import { dataPrograms } from './areas/data.js';
 import { inferencePrograms } from './areas/inference.js';
 import { mixturesPrograms } from './areas/mixtures.js';
 import { queriesPrograms } from './areas/queries.js';
@@ -15,6 +16,7 @@ const programs = {
   ...streamsPrograms,
   ...inferencePrograms,
   ...queriesPrograms,
+  ...dataPrograms,
 };
 
 export type ProgramName = keyof typeof programs;

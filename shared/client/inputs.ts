@@ -1,5 +1,11 @@
 import { createReadStream } from 'node:fs';
-import { encodeRecords, type DataRecord } from '../data/records.js';
+import {
+  encodeColumns,
+  encodeRecords,
+  isDataColumns,
+  type DataColumns,
+  type DataRecord,
+} from '../data/records.js';
 import type { Program } from '../engine/contract.js';
 import { isPipe } from '../engine/local/disk.js';
 import type { Attachments } from '../engine/local/files.js';
@@ -9,8 +15,8 @@ import { formatArtifact } from '../models/artifact.js';
 import type { Model } from '../models/model.js';
 import { metaOf, parseOptions } from '../options.js';
 
-/** A file, a folder, `-` for standard input or an `s3://` address; several of those; or rows in memory. */
-export type Data = string | readonly string[] | readonly DataRecord[];
+/** A file, a folder, `-` for standard input or an `s3://` address; several of those; or a table in memory. */
+export type Data = string | readonly string[] | readonly DataRecord[] | DataColumns;
 
 /** Applies `change` to each address in a request: its input, and the options that name files. */
 export async function mapAddresses(
@@ -47,6 +53,7 @@ export async function buildRequest(
   };
   const addressesOf = (value: unknown, name: string): unknown => {
     if (typeof value !== 'object' || value === null) return value;
+    if (isDataColumns(value)) return [attach(`<${name}>`, encodeColumns(value))];
     if (!Array.isArray(value)) return attach(`<${name}>`, [Buffer.from(formatArtifact(value as Model))]);
     return typeof value[0] === 'object' ? [attach(`<${name}>`, encodeRecords(value as DataRecord[]))] : value;
   };
@@ -57,10 +64,12 @@ export async function buildRequest(
       options[name] = metaOf(program.options, name).file ? addressesOf(value, name) : value;
   }
   parseOptions(program.options, options);
-  if (typeof data !== 'string' && !Array.isArray(data)) {
-    throw new InputError('The data must be a path, an array of paths or an array of records.');
+  if (typeof data !== 'string' && !Array.isArray(data) && !isDataColumns(data)) {
+    throw new InputError(
+      'The data must be a path, an array of paths, an array of records or an object of columns.',
+    );
   }
-  const input = [addressesOf(data, 'records')].flat() as string[];
+  const input = [addressesOf(data, Array.isArray(data) ? 'records' : 'columns')].flat() as string[];
   const request = await mapAddresses(
     { algorithm: program.name, input, options },
     program,

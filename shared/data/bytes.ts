@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { FileInfo, Files } from '../engine/contract.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { megabytes, MOST_EXPANSION, MOST_HELD_BYTES } from './limits.js';
 
 /** Joins chunks, stopping once there are at least `limit` bytes. */
 export async function collectBytes(chunks: AsyncIterable<Uint8Array>, limit = Infinity): Promise<Buffer> {
@@ -11,7 +12,16 @@ export async function collectBytes(chunks: AsyncIterable<Uint8Array>, limit = In
     parts.push(chunk);
     if ((size += chunk.length) >= limit) break;
   }
-  return Buffer.concat(parts);
+  const [only] = parts;
+  return parts.length === 1 ? Buffer.from(only.buffer, only.byteOffset, size) : Buffer.concat(parts);
+}
+
+export function checkExpansion(file: FileInfo, packed: number, unpacked: number): void {
+  if (unpacked <= Math.max(MOST_HELD_BYTES, MOST_EXPANSION * packed)) return;
+  throw new InputError(
+    `${file.uri} unpacks to more than ${megabytes(MOST_HELD_BYTES)} and ${MOST_EXPANSION} times its size, ` +
+      'which is the limit. If it is real data, unpack it first.',
+  );
 }
 
 export async function isGzipped(files: Files, file: FileInfo): Promise<boolean> {
@@ -25,7 +35,11 @@ export async function* readContent(files: Files, file: FileInfo): AsyncGenerator
   const packed = Readable.from(files.read(file), { highWaterMark: 1 });
   const unpacked = createGunzip({ chunkSize: 2 ** 18 });
   try {
-    yield* packed.on('error', (error) => unpacked.destroy(error)).pipe(unpacked);
+    let size = 0;
+    for await (const chunk of packed.on('error', (error) => unpacked.destroy(error)).pipe(unpacked)) {
+      checkExpansion(file, unpacked.bytesWritten, (size += (chunk as Buffer).length));
+      yield chunk;
+    }
   } catch (error) {
     if (!codeOf(error)?.startsWith('Z_')) throw error;
     throw new InputError(

@@ -1,50 +1,113 @@
-import { recode, type Codes } from '../kernels/codes.js';
+/** What a cell's text means. Nothing here needs Node, so that a report can use it in the browser. */
+import { allocateCodes, recode, type Codes } from '../kernels/codes.js';
+import { isNumber, parseInfinity, parseNumber, parseWritten, respellNumber } from './numbers.js';
 import type { ReadOptions } from './options.js';
 import type { Variable } from './variable.js';
 
-/** Some rows of one column as the file has them: the distinct texts, and each row's position among them. */
+export { parseNumber };
+
+/** Some rows of one column: a row's clean text is `values[codes[row]]`. Values may repeat, or go unused. */
 export interface RawColumn {
+  readonly values: string[];
+  readonly codes: Codes;
+  /** Each value as the file spells it, if that was asked for and differs. */
+  readonly spelled?: string[];
+  /** The same rows without a text for each number. Where this is present, `values` is costly. */
+  readonly dense?: DenseColumn;
+}
+
+/** A row is its number or, where that is NaN, its text. */
+export interface DenseColumn {
+  numbers: Float64Array;
   values: string[];
   codes: Codes;
 }
 
 /** The options that decide what a cell's text means. */
-export type CellRules = Pick<ReadOptions, 'missing'>;
+export type CellRules = Pick<ReadOptions, 'missing' | 'ignoreCase'>;
 
-export const cellRulesOf = ({ missing }: CellRules): CellRules => ({ missing });
+export const cellRulesOf = ({ missing, ignoreCase }: CellRules): CellRules => ({ missing, ignoreCase });
 
 /** The code of a text that is neither missing nor any state of a variable. */
 export const UNSEEN = -1;
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;
+const PLAIN = /^[!-&(-~](?:[ -~]*[!-~])?$/;
 
-/** The finite number that a text spells, else NaN. */
-export function parseNumber(text: string): number {
-  const value = NUMBER.test(text) ? Number(text) : NaN;
-  return Number.isFinite(value) ? value + 0 : NaN;
+/** Takes off spaces and padding, composes accents, unifies line ends, and undoes the guard of `csvCell`. */
+export function cleanText(text: string): string {
+  if (PLAIN.test(text)) return text;
+  let end = text.length;
+  while (text[end - 1] === '\0') end--;
+  const trimmed = text.slice(0, end).trim().normalize();
+  return trimmed.replace(/\r\n?/g, '\n').replace(/^'(?=[-+=@])/, '');
+}
+
+export const foldCase = (text: string): string => text.toUpperCase().toLowerCase();
+
+/** The words by which programs and spreadsheets mark the lack of a number. */
+export function isNoNumberWord(text: string): boolean {
+  return /^(?:na|-?nan|n\/a|null|<na>|\\N|#(?:n\/a|div\/0!|value!|ref!|num!|name\?|null!))$/i.test(text);
+}
+
+/** The test of whether a clean text is missing in any column. A token that is a number matches by value. */
+export function missingTest({ missing = [], ignoreCase }: CellRules): (text: string) => boolean {
+  if (missing.length === 0) return (text) => text === '' || text === '?';
+  const keyOf = (text: string): string | number =>
+    isNumber(text) ? parseNumber(text) : ignoreCase ? foldCase(text) : text;
+  const tokens = ['', '?', ...missing].map(cleanText);
+  const keys = new Set([...tokens.map(keyOf), ...tokens.map(parseWritten)]);
+  return (text) => keys.has(keyOf(text));
 }
 
 export function isMissing(text: string, rules: CellRules): boolean {
-  return text === '' || text === '?' || (rules.missing?.includes(text) ?? false);
+  return missingTest(rules)(text);
 }
 
 function findBin(edges: readonly number[], value: number): number {
-  const above = edges.findIndex((edge) => value < edge);
-  return above < 0 ? edges.length : above;
+  let bin = 0;
+  for (let edge = 0; edge < edges.length; edge++) bin += Number(value >= edges[edge]);
+  return bin;
+}
+
+/** A map from keys to the one state that has each. A key of several states finds none of them. */
+function indexStates<Key>(states: readonly string[], keyOf: (state: string) => Key): Map<Key, number | null> {
+  const index = new Map<Key, number | null>();
+  states.map(keyOf).forEach((key, code) => index.set(key, index.has(key) ? null : code));
+  return index;
+}
+
+const otherCode = ({ states, other }: Variable): number =>
+  other === undefined ? UNSEEN : states.indexOf(other);
+
+function numberEncoder(variable: Variable): (value: number) => number {
+  const { states, binEdges } = variable;
+  if (binEdges) return (value) => findBin(binEdges, value);
+  const [codes, other] = [indexStates(states, parseNumber), otherCode(variable)];
+  return (value) => codes.get(value) ?? other;
 }
 
 /** The function from a cell's text to its code: a state, the arity where it is missing, else UNSEEN. */
 export function cellEncoder(variable: Variable, rules: CellRules = {}): (text: string) => number {
   const { states, binEdges } = variable;
-  const codes = new Map(states.map((state, code) => [state, code]));
+  const isAbsent = missingTest(rules);
+  const exact = new Map(states.map((state, code) => [state, code]));
+  // Programs spell truth values in three ways, and a model should outlive a change of program.
+  const looseKey = (text: string): string =>
+    rules.ignoreCase || /^(?:true|false)$/i.test(text) ? foldCase(text) : text;
+  let loose: Map<string, number | null> | undefined;
+  let encodeNumber: ((value: number) => number) | undefined;
   return (cell) => {
-    const text = cell.trim();
-    if (isMissing(text, rules)) return states.length;
-    const code = codes.get(text);
-    if (code !== undefined) return code;
-    const value = parseNumber(text);
-    if (Number.isNaN(value)) return UNSEEN;
-    return binEdges ? findBin(binEdges, value) : (codes.get(String(value)) ?? UNSEEN);
+    const text = cleanText(cell);
+    if (isAbsent(text)) return states.length;
+    const code =
+      exact.get(cell) ??
+      exact.get(text) ??
+      (loose ??= indexStates(states, (state) => looseKey(cleanText(state)))).get(looseKey(text));
+    if (typeof code === 'number') return code;
+    let value = parseNumber(respellNumber(text, '.') ?? '');
+    if (binEdges && Number.isNaN(value)) value = parseInfinity(text);
+    if (!Number.isNaN(value)) return (encodeNumber ??= numberEncoder(variable))(value);
+    return isNoNumberWord(text) ? states.length : otherCode(variable);
   };
 }
 
@@ -55,9 +118,36 @@ export function encodeColumn(
   rules: CellRules,
 ): { codes: Codes; unseen: number } {
   const arity = variable.states.length;
-  const table = column.values.map(cellEncoder(variable, rules));
+  const { values, codes } = column.dense ?? column;
+  const table = Int32Array.from(values.map(cellEncoder(variable, rules)));
+  if (!column.dense && !table.includes(UNSEEN)) return { codes: recode(codes, table, arity + 1), unseen: 0 };
+
+  const [numbers, encodeNumber] = [column.dense?.numbers, numberEncoder(variable)];
+  const encoded = allocateCodes(codes.length, arity + 1);
   let unseen = 0;
-  if (table.includes(UNSEEN)) for (const code of column.codes) if (table[code] === UNSEEN) unseen++;
-  const known = table.map((code) => (code === UNSEEN ? arity : code));
-  return { codes: recode(column.codes, known, arity + 1), unseen };
+  for (let row = 0; row < codes.length; row++) {
+    const value = numbers ? numbers[row] : NaN;
+    const code = value === value ? encodeNumber(value) : table[codes[row]];
+    if (code === UNSEEN) unseen++;
+    encoded[row] = code === UNSEEN ? arity : code;
+  }
+  return { codes: encoded, unseen };
+}
+
+/** A number for each row, NaN where the cell is missing or a word. The result is read-only. */
+export function columnNumbers(column: RawColumn, rules: CellRules = {}): Float64Array {
+  const { values, codes } = column.dense ?? column;
+  const isAbsent = missingTest(rules);
+  const table = Float64Array.from(values, (text) => (isAbsent(text) ? NaN : parseNumber(text)));
+  if (column.dense && table.every(Number.isNaN)) return column.dense.numbers;
+  const numbers = column.dense?.numbers.slice() ?? new Float64Array(codes.length).fill(NaN);
+  for (let row = 0; row < codes.length; row++)
+    if (numbers[row] !== numbers[row]) numbers[row] = table[codes[row]];
+  return numbers;
+}
+
+/** The text to write for a state, which reads back as that state: a typical number for a bin. */
+export function cellOfState(variable: Variable, state: number, decimal: '.' | ',' = '.'): string {
+  const text = String(variable.binValues?.[state] ?? variable.states[state]);
+  return decimal === ',' && isNumber(text) ? text.replace('.', ',') : text;
 }

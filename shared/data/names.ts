@@ -1,14 +1,47 @@
 import { unknownName } from '../errors.js';
+import { cleanText, foldCase } from './cells.js';
+
+const fold = (name: string): string => foldCase(cleanText(name));
+
+/** The function from a name to its position, or -1. Case is ignored where that is unambiguous. */
+export function nameFinder(names: readonly string[]): (name: string) => number {
+  const exact = new Map<string, number>();
+  for (let at = names.length - 1; at >= 0; at--) exact.set(names[at], at);
+  let loose: Map<string, number> | undefined;
+  return (name) => {
+    const found = exact.get(name) ?? exact.get(cleanText(name));
+    if (found !== undefined) return found;
+    loose ??= names.map(fold).reduce((all, key, at) => all.set(key, all.has(key) ? -1 : at), new Map());
+    return loose.get(fold(name)) ?? -1;
+  };
+}
+
+/** The positions of names that the user gave. `where` reads like "in visits.csv". */
+export function findNames(
+  names: readonly string[],
+  given: readonly string[],
+  what = 'column',
+  where = '',
+): number[] {
+  if (given.length === 0) return [];
+  const find = nameFinder(names);
+  return given.map((name) => {
+    if (find(name) < 0) throw unknownName(what, name, names, where);
+    return find(name);
+  });
+}
 
 /** The position of a name that the user gave. Case is ignored where that is unambiguous. */
 export function findName(names: readonly string[], name: string, what = 'column', where = ''): number {
   const exact = names.indexOf(name);
-  if (exact >= 0) return exact;
-  const fold = (text: string): string => text.trim().normalize().toLowerCase();
-  const folded = names.map(fold);
-  const loose = folded.indexOf(fold(name));
-  if (loose >= 0 && loose === folded.lastIndexOf(fold(name))) return loose;
-  throw unknownName(what, name, names, where);
+  return exact >= 0 ? exact : findNames(names, [name], what, where)[0];
+}
+
+/** Where each wanted name is among `names`, or -1. No position is given to two names. */
+export function matchNames(names: readonly string[], wanted: readonly string[]): number[] {
+  if (wanted.every((name, at) => name === names[at])) return wanted.map((_, at) => at);
+  const [find, findBack] = [nameFinder(names), nameFinder(wanted)];
+  return wanted.map((name, at) => (find(name) >= 0 && findBack(names[find(name)]) === at ? find(name) : -1));
 }
 
 /** The positions that `--columns` and `--exclude` leave, in the table's order. */
@@ -17,8 +50,27 @@ export function selectColumns(
   { columns, exclude = [] }: { columns?: string[]; exclude?: string[] },
   where: string,
 ): number[] {
-  const find = (given: string[]): Set<number> =>
-    new Set(given.map((name) => findName(names, name, 'column', where)));
+  const find = (given: string[]): Set<number> => new Set(findNames(names, given, 'column', where));
   const [wanted, unwanted] = [columns && find(columns), find(exclude)];
-  return [...names.keys()].filter((column) => (wanted?.has(column) ?? true) && !unwanted.has(column));
+  return names.map((_, at) => at).filter((at) => (wanted?.has(at) ?? true) && !unwanted.has(at));
+}
+
+/** Clean, distinct names: an empty one is named by its position, and a second `age` is `age_2`. */
+export function distinctNames(spelled: readonly string[]): { names: string[]; repeated: string[] } {
+  const cleaned = spelled.map(cleanText);
+  const taken = new Set(cleaned);
+  if (taken.size === cleaned.length && !taken.has('')) return { names: cleaned, repeated: [] };
+  const copies = new Map<string, number>();
+  const repeated = new Set<string>();
+  const names = cleaned.map((name, at) => {
+    const stem = name || `X${at}`;
+    if (name ? !copies.has(name) : !taken.has(stem)) return (copies.set(stem, 1), stem);
+    if (name) repeated.add(name);
+    let copy = (copies.get(stem) ?? 1) + 1;
+    while (taken.has(`${stem}_${copy}`)) copy++;
+    copies.set(stem, copy);
+    taken.add(`${stem}_${copy}`);
+    return `${stem}_${copy}`;
+  });
+  return { names, repeated: [...repeated] };
 }

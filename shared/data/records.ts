@@ -1,20 +1,78 @@
-import { InputError } from '../errors.js';
-import { csvLine } from './csv-output.js';
+/** Tables that a caller of the library holds in memory. */
+import { InputError, quote } from '../errors.js';
+import { batchRows, columnOfValues, RowGatherer, type Batch } from './batch.js';
+import { RecordFlattener } from './flatten.js';
+import { writeFrames } from './formats/memory.js';
+import { RecordFault } from './formats/reader.js';
 
-/** A row in memory. `null`, `undefined` and NaN are missing. */
+/** A row in memory. `null`, `undefined` and NaN are missing; fields of inner objects become `outer.inner`. */
 export type DataRecord = Readonly<Record<string, unknown>>;
 
-/** A table in memory as the bytes of a file, which any engine can read. */
-export function* encodeRecords(records: readonly DataRecord[]): Generator<Uint8Array> {
-  if (records.length === 0) throw new InputError('The array of records is empty. Give at least one row.');
-  const names = [...new Set(records.flatMap((record) => Object.keys(record)))];
-  const cell = (value: unknown): string =>
-    value === null || value === undefined || value !== value ? '' : String(value);
-  yield Buffer.from(csvLine(names));
-  for (let from = 0; from < records.length; from += 1000) {
-    const lines = records
-      .slice(from, from + 1000)
-      .map((record) => csvLine(names.map((name) => cell(record[name]))));
-    yield Buffer.from(lines.join(''));
+/** A table in memory by columns: arrays or typed arrays of one length. This is the quickest form. */
+export type DataColumns = Readonly<
+  Record<string, readonly unknown[] | (ArrayBufferView & ArrayLike<number | bigint>)>
+>;
+
+function* batchRecords(records: readonly DataRecord[], flattener: RecordFlattener): Generator<Batch> {
+  const gatherer = new RowGatherer([...flattener.names.keys()]);
+  for (const record of records) {
+    gatherer.add(flattener.rowOf(record));
+    if (gatherer.isFull) yield gatherer.take();
   }
+  yield gatherer.take();
+}
+
+/** Records as the bytes of a file, which any engine can read. */
+export function encodeRecords(records: readonly DataRecord[]): Iterable<Uint8Array> {
+  const flattener = new RecordFlattener();
+  for (const [at, record] of records.entries()) {
+    try {
+      flattener.rowOf(record);
+    } catch (error) {
+      throw error instanceof RecordFault
+        ? new InputError(`Record ${at} of the array: ${error.message}.`)
+        : error;
+    }
+  }
+  if (flattener.names.length === 0) {
+    throw new InputError('The array of records is empty. Give at least one row with at least one field.');
+  }
+  return writeFrames(flattener.names, batchRecords(records, flattener));
+}
+
+type Column = readonly unknown[] | Uint8Array;
+
+export function isDataColumns(value: unknown): value is DataColumns {
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || ArrayBuffer.isView(value))
+    return false;
+  const columns: unknown[] = Object.values(value);
+  const isColumn = (column: unknown): boolean =>
+    Array.isArray(column) || (ArrayBuffer.isView(column) && 'length' in column);
+  return columns.length > 0 && columns.every(isColumn);
+}
+
+function* batchColumns(columns: Column[]): Generator<Batch> {
+  const [{ length }, step] = [columns[0], batchRows(columns.length)];
+  for (let from = 0; from < length; from += step) {
+    const slice = (column: Column): Column =>
+      'subarray' in column ? column.subarray(from, from + step) : column.slice(from, from + step);
+    const encoded = columns.map((column) =>
+      columnOfValues(slice(column), { isFloat32: column instanceof Float32Array }),
+    );
+    yield { rows: Math.min(step, length - from), columns: encoded };
+  }
+}
+
+/** Columns as the bytes of a file, which any engine can read. */
+export function encodeColumns(table: DataColumns): Iterable<Uint8Array> {
+  const [names, columns] = [Object.keys(table), Object.values(table) as Column[]];
+  const odd = columns.findIndex(({ length }) => length !== columns[0].length);
+  if (odd >= 0) {
+    throw new InputError(
+      `The column ${quote(names[odd])} has ${columns[odd].length} values, but ${quote(names[0])} has ` +
+        `${columns[0].length}. Give all columns one length, with null for a missing value.`,
+    );
+  }
+  if (columns[0].length === 0) throw new InputError('The columns are empty. Give at least one row.');
+  return writeFrames(names, batchColumns(columns));
 }

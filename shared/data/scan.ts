@@ -1,200 +1,239 @@
+/**
+ * Reads a table into the store. The plan opens one file only: every task finds the layout of its own files,
+ * so a folder of any size takes one superstep. A second is needed only where a quoted line break straddles
+ * two tasks, or a JSON record far down brings a new column.
+ */
 import type { FileInfo, Files, Job, Stage } from '../engine/contract.js';
-import { InputError, quote } from '../errors.js';
-import { MAX_PARTITIONS } from '../options.js';
-import { BlockBuilder } from './block-builder.js';
-import { isGzipped } from './bytes.js';
-import { cellRulesOf, type CellRules } from './cells.js';
-import { selectColumns } from './names.js';
-import type { ReadOptions } from './options.js';
-import { GROUP_COLUMNS, type Block, type RawTable } from './partition.js';
-import { addToProfile, chooseVariable, emptyProfile, mergeProfiles, type Profile } from './profile.js';
-import { detectLayout } from './text/layout.js';
-import {
-  alignRanges,
-  readRange,
-  traceRange,
-  type RangeReport,
-  type TextRange,
-  type Trace,
-} from './text/ranges.js';
-import type { Variable } from './variable.js';
+import { InputError } from '../errors.js';
+import { describeShare, recount, settleVerdicts, type Describer, type Verdict } from './describe-columns.js';
+import type { DelimitedDetails } from './formats/delimited.js';
+import { checkColumnCount, findLayout, withStart } from './formats/open.js';
+import { lineError, type Layout, type Range } from './formats/reader.js';
+import { folderColumns, listFiles, planTasks, weightOf } from './listing.js';
+import { matchNames, nameFinder, selectColumns } from './names.js';
+import { pickReadOptions, type ReadOptions } from './options.js';
+import { releaseTable, type Dialect, type RawTable } from './partition.js';
+import type { Description } from './profile/describe.js';
+import { bundleProfiles, type Profiles } from './profile/profile.js';
+import { emptyFile, openRange, ScanTask, type Keeping, type Reading, type TaskReport } from './scan-task.js';
+import { alignRanges, traceRange, type Trace } from './text/ranges.js';
 
-const BLOCK_CELLS = 2 ** 22;
-
-/** How to turn columns into variables. */
-export interface Describing {
-  bins: number;
-  categorical: number[];
+interface Scanning extends Reading {
+  describer?: Describer;
+  /** Columns for each reducer. */
+  share: number;
 }
 
-interface Scanning {
-  columns: string[];
-  rules: CellRules;
-  describing?: Describing;
-}
-
-export interface Description {
-  /** The variable, or why there is none. */
-  variable: Variable | string;
-  missing: number;
-}
-
-const shareOf = <T>(all: readonly T[], reducer: number): T[] =>
-  all.slice(reducer * GROUP_COLUMNS, (reducer + 1) * GROUP_COLUMNS);
-
-/** Mappers read ranges into blocks and profile the columns; reducers merge the profiles into variables. */
-const scan: Stage<TextRange, Scanning, RangeReport & { blocks: Block[] }, Profile[], Description[]> = {
+const scan: Stage<Range[], Scanning, TaskReport, Profiles, Verdict[]> = {
   name: 'scan',
-  async map(range, { columns, rules, describing }, context) {
-    const places = new Map(range.layout.columns.map((name, place) => [name, place]));
-    const capacity = Math.ceil(Math.min(2 ** 16, Math.max(512, BLOCK_CELLS / columns.length)));
-    const builder = new BlockBuilder(
-      columns.map((name) => places.get(name) ?? -1),
-      capacity,
-    );
-    const blocks: Block[] = [];
-    let profiles = columns.map(emptyProfile);
-    const flush = async (): Promise<void> => {
-      const block: Block = { rows: builder.rows, groups: [] };
-      const raw = builder.take();
-      for (let group = 0; group * GROUP_COLUMNS < raw.length; group++) {
-        block.groups.push(await context.put(shareOf(raw, group)));
-      }
-      if (describing) profiles = profiles.map((profile, column) => addToProfile(profile, raw[column], rules));
-      blocks.push(block);
-    };
-    const report = await readRange(context.files, range, async (rows) => {
-      for (const cells of rows) {
-        builder.add(cells);
-        if (builder.rows === capacity) await flush();
-      }
-    });
-    if (builder.rows > 0) await flush();
-    for (let reducer = 0; reducer < context.reducers; reducer++)
-      context.emit(reducer, shareOf(profiles, reducer));
-    return { ...report, blocks };
+  async map(ranges, scanning, context) {
+    const task = new ScanTask(context, scanning, context.reducers > 0);
+    const report = await task.run(ranges);
+    const { share } = scanning;
+    for (let reducer = 0; reducer < context.reducers; reducer++) {
+      context.emit(reducer, bundleProfiles(task.profiles.slice(reducer * share, (reducer + 1) * share)));
+    }
+    return report;
   },
-  async reduce(messages, { columns, describing }, { index }) {
-    const names = shareOf(columns, index);
-    let profiles = names.map(emptyProfile);
-    for await (const more of messages)
-      profiles = profiles.map((profile, at) => mergeProfiles(profile, more[at]));
-    const categorical = new Set(describing?.categorical);
-    return profiles.map((profile, at) => ({
-      variable: chooseVariable(
-        names[at],
-        profile,
-        describing?.bins ?? 0,
-        categorical.has(index * GROUP_COLUMNS + at),
-      ),
-      missing: profile.missing,
-    }));
+  async reduce(messages, { columns, share, describer }, context) {
+    const first = context.index * share;
+    return describer
+      ? describeShare(messages, columns.slice(first, first + share), first, describer, context)
+      : [];
   },
 };
 
-const trace: Stage<TextRange, null, Trace[]> = {
+const trace: Stage<Range, Reading, Trace | undefined> = {
   name: 'trace-quotes',
-  map: (range, _, { files }) => traceRange(files, range),
+  async map(range, reading, { files }) {
+    const { source, layout } = (await openRange(files, range, reading)) ?? {};
+    if (!source || layout?.format !== 'delimited' || !layout.isSplittable) return undefined;
+    return traceRange(source, layout.details as DelimitedDetails, range);
+  },
 };
 
 /** The stages that a program lists in order to read tables. */
-export const tableStages = [scan, trace];
+export const tableStages = [scan, trace, recount];
 
-async function listRanges(
-  files: Files,
-  input: readonly string[],
-  options: ReadOptions,
-): Promise<TextRange[]> {
-  if (input.length === 0) throw new InputError('The job has no input. Name a file or a folder.');
-  const listed: FileInfo[] = [];
-  for (const address of input) listed.push(...(await files.list(address)));
-  const total = listed.reduce((sum, { size }) => sum + size, 0);
-  const ranges: TextRange[] = [];
+async function openFirst(files: Files, listed: FileInfo[], options: ReadOptions): Promise<Reading['first']> {
   for (const file of listed) {
-    const layout = await detectLayout(files, file, options);
-    const bySize = Math.max(
-      Math.min(total / 16, 2 ** 25),
-      2 ** 20,
-      layout.columns.length * 2048,
-      total / MAX_PARTITIONS,
-    );
-    const step = Math.ceil(options.partitions ? total / options.partitions : bySize);
-    if (file.size <= step || (await isGzipped(files, file))) {
-      ranges.push({ file, layout, start: 0, end: Infinity, isAligned: true });
-      continue;
-    }
-    for (let start = 0; start < file.size; start += step) {
-      ranges.push({ file, layout, start, end: Math.min(file.size, start + step), isAligned: start === 0 });
-    }
+    const layout = await findLayout(await withStart(files, file), file, options);
+    if (layout) return { file, layout };
+    if (file.path === '') throw emptyFile(file);
   }
-  return ranges;
+  throw emptyFile(listed[0]);
+}
+
+async function alignTasks(job: Job, tasks: Range[][], reading: Reading, heavy: boolean): Promise<Range[][]> {
+  const cut = tasks.flat().filter(({ start, end }) => start > 0 || end < Infinity);
+  const step = { label: 'Finding quoted line breaks', tasks: cut, shared: reading, heavy };
+  const aligned = alignRanges(cut, (await job.superstep(trace, step)).mapped);
+  const moved = new Map(cut.map((range, at) => [range, aligned[at]]));
+  return tasks.map((ranges) => ranges.map((range) => moved.get(range) ?? range));
 }
 
 /** Says whether each range began where the last ended. Throws the first fault that is known to be real. */
-function verify(ranges: readonly TextRange[], reports: readonly RangeReport[]): boolean {
-  let line = 1;
-  for (const [at, { from, lines, fault }] of reports.entries()) {
-    if (ranges[at].start === 0) line = 1;
-    else if (from !== reports[at - 1].to) return false;
-    if (fault) throw new InputError(`${ranges[at].file.uri}, line ${line + fault.line}: ${fault.problem}.`);
-    line += lines;
+function doRangesMeet(tasks: readonly Range[][], reports: readonly TaskReport[]): boolean {
+  let [line, offset] = [1, 0];
+  for (const [task, { extents }] of reports.entries()) {
+    for (const [at, extent] of extents.entries()) {
+      if (!extent) continue;
+      const { file, start } = tasks[task][at];
+      if (start === 0) line = 1;
+      else if (extent.from !== offset) return false;
+      line += extent.lines;
+      offset = extent.to;
+      if (extent.fault) throw lineError(file, line, extent.fault);
+    }
   }
   return true;
 }
 
-/** Reads a table into blocks. With `describe`, also decides what variable each column becomes. */
-export function scanAndDescribe(
+const MOST_NOTICES = 20;
+
+/** Sorted, since the order in which tasks come upon them depends on partitioning. */
+function gatherNotices(reports: readonly TaskReport[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { notices } of reports) {
+    for (const [text, count] of notices) counts.set(text, (counts.get(text) ?? 0) + count);
+  }
+  return limitWarnings([...counts].map(([text, count]) => text.replace('{n}', String(count))).sort());
+}
+
+export function limitWarnings(warnings: string[]): string[] {
+  if (warnings.length <= MOST_NOTICES + 1) return warnings;
+  const more = `There are ${warnings.length - MOST_NOTICES} more such warnings. "belfry inspect" shows every column.`;
+  return [...warnings.slice(0, MOST_NOTICES), more];
+}
+
+function dialectOf(layout: Layout, columns: string[]): Dialect {
+  const positions = matchNames(layout.columns, columns);
+  return {
+    delimiter: ',',
+    decimal: '.',
+    lineEnd: '\n',
+    preamble: '',
+    hasQuotedNames: false,
+    ...layout.dialect,
+    hasByteOrderMark: layout.coding.hasByteOrderMark ?? false,
+    hasHeader: layout.hasHeader,
+    names: columns.map((name, at) => layout.names[positions[at]] ?? name),
+    quoted: positions.map((position) => layout.dialect?.quoted?.[position] ?? false),
+  };
+}
+
+/** How to describe the columns. While `isTentative`, names in the options may belong to columns not yet seen. */
+export type DescriberOf = (
+  columns: string[],
+  layout: Layout,
+  where: string,
+  isTentative: boolean,
+) => Describer;
+
+export interface Scanned {
+  table: RawTable;
+  descriptions: Description[];
+  /** Remarks on the form of the files. */
+  notices: string[];
+  files: number;
+  first: Reading['first'];
+}
+
+/** The names that are among `known`. */
+export function knownNames(known: readonly string[], names?: string[]): string[] | undefined {
+  const find = names && nameFinder(known);
+  return find && names.filter((name) => find(name) >= 0);
+}
+
+/** Reads a table into blocks. With `describerOf`, also decides what variable each column becomes. */
+export async function scanAndDescribe(
   job: Job,
   input: readonly string[],
-  options: ReadOptions,
-  describe?: (columns: string[], where: string) => Describing,
-): Promise<{ table: RawTable; descriptions: Description[] }> {
-  return job.once(async () => {
-    let ranges = await job.once(() => listRanges(job.files, input, options));
-    const [{ file, layout }] = ranges;
-    const where = `in ${file.uri}`;
-    const columns = selectColumns(layout.columns, options, where).map((column) => layout.columns[column]);
-    if (columns.length === 0)
+  { partitions, ...given }: ReadOptions,
+  keeping: Keeping,
+  describerOf?: DescriberOf,
+): Promise<Scanned> {
+  const options = pickReadOptions(given);
+  const { listed, first } = await job.once(async () => {
+    const listed = await listFiles(job.files, input);
+    return { listed, first: await openFirst(job.files, listed, options) };
+  });
+  const { file, layout } = first;
+  const where = `in ${file.uri}`;
+  const isWhole = ({ uri }: FileInfo): boolean =>
+    uri === file.uri ? !layout.isSplittable : /\.(?:gz|xlsx)$/i.test(uri);
+  const heavy = listed.reduce((sum, each) => sum + weightOf(each), 0) > 2 ** 25;
+  let tasks = planTasks(listed, layout.columns.length, isWhole, partitions);
+  let known = [...new Set([...layout.columns, ...folderColumns(file).keys()])];
+  let isTentative = layout.isOpen ?? false;
+  let isAligned = tasks.every(([{ start }]) => start === 0);
+  let needsAligning = !isAligned && layout.hasQuotedBreaks;
+
+  const choose = (isLenient: boolean): Scanning => {
+    const { columns: only, exclude } = options;
+    const wanted = isLenient
+      ? { columns: knownNames(known, only), exclude: knownNames(known, exclude) }
+      : options;
+    const columns = selectColumns(known, wanted, where).map((column) => known[column]);
+    if (columns.length === 0 && !isLenient) {
       throw new InputError(`No column is left ${where}. Check --columns and --exclude.`);
-    for (const other of ranges.filter(({ start }) => start === 0)) {
-      const names = new Set(other.layout.columns);
-      const lacking = columns.find((name) => !names.has(name));
-      if (lacking === undefined) continue;
-      throw new InputError(
-        `${other.file.uri} lacks the column ${quote(lacking)} of ${file.uri}. Leave it out with --exclude.`,
-      );
     }
-    const step = {
+    // Merging costs a reducer its columns times the tasks.
+    const share = Math.max(4, Math.min(2048, Math.ceil(2 ** 14 / tasks.length)));
+    const describer = describerOf?.(columns, layout, where, isLenient);
+    return { options, keeping, first, known, columns, describer, share };
+  };
+
+  for (;;) {
+    const shared = choose(isTentative);
+    const { columns, describer, share } = shared;
+    if (needsAligning) tasks = await alignTasks(job, tasks, shared, heavy);
+    isAligned ||= needsAligning ?? false;
+    const reducers = describer ? Math.ceil(columns.length / share) : 0;
+    const { mapped, reduced } = await job.superstep(scan, {
       label: 'Reading the table',
-      shared: { columns, rules: cellRulesOf(options), describing: describe?.(columns, where) },
-      reducers: describe ? Math.ceil(columns.length / GROUP_COLUMNS) : 0,
-      heavy:
-        ranges.reduce((sum, range) => sum + Math.min(range.end, range.file.size) - range.start, 0) > 2 ** 23,
-    };
-    let result = await job.superstep(scan, { ...step, tasks: ranges });
-    if (!verify(ranges, result.mapped)) {
-      job.release(result.mapped.flatMap(({ blocks }) => blocks.flatMap(({ groups }) => groups)));
-      const traces = await job.superstep(trace, {
-        label: 'Finding quoted line breaks',
-        tasks: ranges,
-        shared: null,
-      });
-      ranges = alignRanges(ranges, traces.mapped);
-      result = await job.superstep(scan, { ...step, tasks: ranges });
-      if (!verify(ranges, result.mapped)) throw new Error('Aligned ranges do not meet.');
+      tasks,
+      shared,
+      reducers,
+      heavy,
+    });
+    const blocks = mapped.flatMap(({ block }) => block ?? []);
+    needsAligning = !doRangesMeet(tasks, mapped);
+    if (needsAligning && isAligned) throw new Error('Aligned ranges do not meet.');
+    const discovered = new Set(mapped.flatMap((report) => report.discovered));
+    if (needsAligning || discovered.size > 0) {
+      await job.once(() => releaseTable(job, { blocks }));
+      if (needsAligning) continue;
+      known = [...new Set([...known, ...discovered])];
+      checkColumnCount(file, known.length);
+      isTentative = false;
+      continue;
     }
-    const blocks = result.mapped.flatMap((report) => report.blocks);
+    // Every column is known by now, so a name that matches none is a mistake.
+    if (isTentative) choose(false);
     const rows = blocks.reduce((sum, block) => sum + block.rows, 0);
     if (rows === 0) {
-      throw new InputError(
-        `${file.uri} has a header on line 1 but no rows. If that line is data, pass --no-header.`,
-      );
+      const remedy =
+        layout.format === 'delimited' ? 'If line 1 is data, pass --no-header' : 'Give at least one row';
+      throw new InputError(`${file.uri} has a header but no rows. ${remedy}.`);
     }
-    return { table: { columns, rows, blocks, warnings: [] }, descriptions: result.reduced.flat() };
-  });
+    const table = { columns, rows, blocks, warnings: [], dialect: dialectOf(layout, columns) };
+    const descriptions = describer ? await settleVerdicts(job, table, reduced.flat(), describer) : [];
+    return { table, descriptions, notices: gatherNotices(mapped), files: listed.length, first };
+  }
 }
 
 /** Reads a table and interprets nothing: for programs that match cells to a model's variables. */
-export async function scanTable(job: Job, input: readonly string[], options: ReadOptions): Promise<RawTable> {
-  return (await scanAndDescribe(job, input, options)).table;
+export async function scanTable(
+  job: Job,
+  input: readonly string[],
+  options: ReadOptions,
+  keeping: Keeping = {},
+): Promise<RawTable> {
+  const { table, notices } = await job.once(async () => {
+    const { table, notices } = await scanAndDescribe(job, input, options, keeping);
+    return { table, notices };
+  });
+  for (const notice of notices) job.warn(notice);
+  return table;
 }

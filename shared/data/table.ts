@@ -1,11 +1,13 @@
 import type { Context, Job, Ref } from '../engine/contract.js';
 import { InputError, quote } from '../errors.js';
-import type { Codes } from '../kernels/codes.js';
-import { cellRulesOf, encodeColumn, type CellRules } from './cells.js';
-import { findName } from './names.js';
-import type { TableOptions } from './options.js';
-import { readRawChunks, type Chunk, type Partition, type RawTable } from './partition.js';
-import { scanAndDescribe } from './scan.js';
+import { allocateCodes, type Codes } from '../kernels/codes.js';
+import { cellEncoder, cellRulesOf, encodeColumn, UNSEEN, type CellRules } from './cells.js';
+import { rawColumnOf, readCodes, splitTexts, type GroupSlice } from './group.js';
+import { findNames, matchNames } from './names.js';
+import { DEFAULT_MAX_STATES, type TableOptions } from './options.js';
+import { readPieces, type Chunk, type Partition, type RawTable } from './partition.js';
+import type { Role } from './profile/describe.js';
+import { knownNames, limitWarnings, scanAndDescribe, type Scanned } from './scan.js';
 import type { Variable } from './variable.js';
 
 /** Which column each variable is read from (-1 for none: all its cells are missing), and by what rules. */
@@ -27,28 +29,53 @@ export interface Table extends EncodedTable {
   missing: number[];
 }
 
-/** Reads a table for learning: one superstep, unless a quoted line break straddles two tasks. */
-export async function ingest(job: Job, input: readonly string[], options: TableOptions): Promise<Table> {
-  const table = await job.once(async () => {
-    const { table: raw, descriptions } = await scanAndDescribe(job, input, options, (columns, where) => ({
-      bins: options.bins,
-      categorical: (options.categorical ?? []).map((name) => findName(columns, name, 'column', where)),
-    }));
-    const encoding: Encoding = { variables: [], positions: [], rules: cellRulesOf(options) };
-    const warnings = [...raw.warnings];
-    descriptions.forEach(({ variable }, position) => {
-      if (typeof variable === 'string') {
-        return void warnings.push(`The column ${quote(raw.columns[position])} is left out: ${variable}.`);
+/** Reads a table and says what each column would become. */
+export function describeTable(job: Job, input: readonly string[], options: TableOptions): Promise<Scanned> {
+  return scanAndDescribe(job, input, options, {}, (columns, layout, where, isTentative) => {
+    const roles = new Map<number, Role>();
+    matchNames(layout.columns, layout.roles?.size ? columns : []).forEach((inFile, position) => {
+      const role = layout.roles?.get(inFile);
+      if (role !== undefined) roles.set(position, role);
+    });
+    const find = (names: string[] = []): number[] =>
+      findNames(columns, (isTentative && knownNames(columns, names)) || names, 'column', where);
+    for (const position of find(options.numeric)) roles.set(position, 'numeric');
+    for (const position of find(options.categorical)) {
+      if (roles.get(position) === 'numeric') {
+        throw new InputError(
+          `${quote(columns[position])} cannot be both numeric and categorical. Choose one.`,
+        );
       }
+      if (typeof roles.get(position) !== 'number') roles.set(position, 'categorical');
+    }
+    return {
+      ...cellRulesOf(options),
+      bins: options.bins,
+      maxStates: options.maxStates ?? DEFAULT_MAX_STATES,
+      roles,
+    };
+  });
+}
+
+/** Reads a table for learning. Columns that make no variable are left out, with a warning. */
+export async function ingest(job: Job, input: readonly string[], options: TableOptions): Promise<Table> {
+  const { notices, table } = await job.once(async () => {
+    const { table: raw, descriptions, notices } = await describeTable(job, input, options);
+    const encoding: Encoding = { variables: [], positions: [], rules: cellRulesOf(options) };
+    descriptions.forEach(({ variable }, position) => {
+      if (!variable) return;
       encoding.variables.push(variable);
       encoding.positions.push(position);
     });
-    if (encoding.variables.length === 0)
-      throw new InputError(`No column of ${input[0]} can be used. ${warnings[0]}`);
-    const missing = encoding.positions.map((position) => descriptions[position].missing);
-    return { ...raw, warnings, variables: encoding.variables, missing, encoding: await job.put(encoding) };
+    const { variables, positions } = encoding;
+    const warnings = limitWarnings(descriptions.flatMap((description) => description.warnings ?? []));
+    if (variables.length === 0) {
+      throw new InputError(`No column of ${input[0]} can be used. ${warnings.slice(0, 3).join(' ')}`);
+    }
+    const missing = positions.map((position) => descriptions[position].missing);
+    return { notices, table: { ...raw, warnings, variables, missing, encoding: await job.put(encoding) } };
   });
-  for (const warning of table.warnings) job.warn(warning);
+  for (const warning of [...notices, ...table.warnings]) job.warn(warning);
   return table;
 }
 
@@ -59,8 +86,10 @@ export async function matchTable(
   variables: Variable[],
   rules: CellRules,
 ): Promise<EncodedTable & { positions: number[] }> {
-  const places = new Map(table.columns.map((name, position) => [name, position]));
-  const positions = variables.map(({ name }) => places.get(name) ?? -1);
+  const positions = matchNames(
+    table.columns,
+    variables.map(({ name }) => name),
+  );
   return {
     ...table,
     positions,
@@ -71,6 +100,41 @@ export async function matchTable(
 export interface EncodedChunk extends Chunk<Codes> {
   /** For each column, how many cells held a text that is no state. They are encoded as missing. */
   unseen: number[];
+}
+
+/** The state of each value of a dictionary; undefined where some value is none. */
+function lookUpStates(values: string[], variable: Variable, rules: CellRules): Codes | undefined {
+  const states = values.map(cellEncoder(variable, rules));
+  if (states.includes(UNSEEN)) return undefined;
+  const table = allocateCodes(states.length, variable.states.length + 1);
+  table.set(states);
+  return table;
+}
+
+function encodeGroup(
+  slice: GroupSlice,
+  inGroup: number[],
+  variables: Variable[],
+  rules: CellRules,
+): { codes: Codes; unseen: number }[] {
+  const { dictionaries, dictionaryOf, numbers } = slice.group;
+  // Columns that share a dictionary mostly share their list of states too, and then their look-up.
+  const latest = new Array<{ variable: Variable; table?: Codes } | undefined>(dictionaries.length);
+  const tables = inGroup.map((position, at) => {
+    if (numbers.size > 0 && numbers.has(position)) return undefined;
+    const variable = variables[at];
+    const known = latest[dictionaryOf[position]];
+    const isAlike = known?.variable.states === variable.states && known.variable.other === variable.other;
+    if (isAlike && known.variable.binEdges === variable.binEdges) return known.table;
+    const table = lookUpStates(splitTexts(dictionaries[dictionaryOf[position]].values), variable, rules);
+    latest[dictionaryOf[position]] = { variable, table };
+    return table;
+  });
+  return readCodes(slice, inGroup, tables).map((codes, at) =>
+    tables[at]
+      ? { codes, unseen: 0 }
+      : encodeColumn(rawColumnOf(slice, inGroup[at], codes), variables[at], rules),
+  );
 }
 
 /**
@@ -84,19 +148,27 @@ export async function* readChunks(
   wanted?: readonly number[],
 ): AsyncGenerator<EncodedChunk> {
   const { variables, positions, rules } = await context.get(encoding);
-  const numbers = wanted ?? [...variables.keys()];
-  const present = numbers.map((number) => positions[number]).filter((position) => position >= 0);
-  for await (const { firstRow, rows, columns } of readRawChunks(context, partition, present)) {
-    let next = 0;
-    const encoded = numbers.map((number) => {
-      const raw = positions[number] < 0 ? { values: [''], codes: new Uint8Array(rows) } : columns[next++];
-      return encodeColumn(raw, variables[number], rules);
-    });
+  const chosen = wanted?.map((number) => variables[number]) ?? variables;
+  const pieces = readPieces(
+    context,
+    partition,
+    wanted?.map((number) => positions[number]) ?? positions,
+    (slice, inGroup, places) =>
+      encodeGroup(
+        slice,
+        inGroup,
+        places.map((place) => chosen[place]),
+        rules,
+      ),
+  );
+  for await (const { firstRow, rows, columns } of pieces) {
     yield {
       firstRow,
       rows,
-      columns: encoded.map(({ codes }) => codes),
-      unseen: encoded.map(({ unseen }) => unseen),
+      columns: chosen.map(
+        ({ states }, at) => columns[at]?.codes ?? allocateCodes(rows, states.length + 1).fill(states.length),
+      ),
+      unseen: chosen.map((_, at) => columns[at]?.unseen ?? 0),
     };
   }
 }

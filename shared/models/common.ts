@@ -23,9 +23,13 @@ function firstRepeated(names: readonly string[]): string | undefined {
 export function findVariableFault(variables: readonly Variable[]): Fault {
   const repeated = firstRepeated(variables.map(({ name }) => name));
   if (repeated !== undefined) return `two variables are named ${quote(repeated)}`;
-  for (const { name, states, binEdges } of variables) {
+  for (const { name, states, binEdges, binValues, other } of variables) {
     const state = firstRepeated(states);
     if (state !== undefined) return `${quote(name)} has the state ${quote(state)} twice`;
+    if (other !== undefined && !states.includes(other))
+      return `${quote(name)} lacks its state ${quote(other)}`;
+    if (binValues && binValues.length !== (binEdges?.length ?? NaN) + 1)
+      return `${quote(name)} needs one value for each bin`;
     if (!binEdges) continue;
     if (binEdges.length >= states.length) return `${quote(name)} has more bins than states`;
     if (binEdges.some((edge, at) => at > 0 && edge <= binEdges[at - 1]))

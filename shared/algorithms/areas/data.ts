@@ -1,0 +1,3 @@
+export const dataPrograms = {
+  inspect: (): Promise<typeof import('../inspect/program.js')> => import('../inspect/program.js'),
+};
