@@ -3,9 +3,13 @@
  * fit the first-level cache, and an entry's place in the small one is an offset for its block plus an offset
  * within the block. So no index is computed in a loop, and the offsets take little room beside the table.
  */
+import { listAt, type Lists } from './lists.js';
+
 const BLOCK_ENTRIES = 512;
 
 export interface Alignment {
+  /** Its place among those that its aligner has made. */
+  number: number;
   /** For each block, where it starts in the small table. */
   outer: Int32Array;
   /** For each entry of a block, the distance from that start. */
@@ -30,7 +34,7 @@ export function fillOffsets(
   return size;
 }
 
-function makeAlignment(arities: readonly number[], strides: readonly number[]): Alignment {
+function makeAlignment(number: number, arities: readonly number[], strides: readonly number[]): Alignment {
   let split = arities.length;
   let blockSize = 1;
   while (split > 0 && (blockSize < 8 || blockSize * arities[split - 1] <= BLOCK_ENTRIES))
@@ -39,39 +43,43 @@ function makeAlignment(arities: readonly number[], strides: readonly number[]): 
   const inner = new Int32Array(blockSize);
   fillOffsets(outer, arities, strides, 0, split);
   fillOffsets(inner, arities, strides, split, arities.length);
-  return { outer, inner };
+  return { number, outer, inner };
 }
 
+/** A node of a trie. A variable's arity and its place in the part, if any, are all that its offsets depend on. */
 interface Shape {
-  next: Map<number, Shape>;
+  next: Shape[];
   alignment?: Alignment;
 }
 
 /** Makes alignments, one for each shape: a grid of a million factors needs three. */
 export class Aligner {
-  private readonly shapes: Shape = { next: new Map() };
+  readonly made: Alignment[] = [];
+  private readonly byRank: Shape[] = [];
 
-  constructor(private readonly arities: ArrayLike<number>) {}
+  constructor(private readonly arities: Int32Array) {}
 
-  /** Aligns a table over `scope` with one over `part`. Those of one scope have the same blocks. */
-  align(scope: readonly number[], part: readonly number[]): Alignment {
-    let shape = descend(this.shapes, scope.length);
-    for (const variable of scope) {
-      // A variable's arity and its place in the part, if any, are all that its offsets depend on.
-      const key = this.arities[variable] * (scope.length + 1) + part.indexOf(variable) + 1;
-      shape = descend(shape, key);
+  /** Aligns a table over one of the `scopes` with a table over one of the `parts`. */
+  align(scopes: Lists, scope: number, parts: Lists, part: number): Alignment {
+    const { arities } = this;
+    const rank = scopes.start[scope + 1] - scopes.start[scope];
+    let shape = (this.byRank[rank] ??= { next: [], alignment: undefined });
+    for (let at = scopes.start[scope]; at < scopes.start[scope + 1]; at++) {
+      let place = parts.start[part + 1] - parts.start[part];
+      while (place > 0 && parts.items[parts.start[part] + place - 1] !== scopes.items[at]) place--;
+      shape = shape.next[arities[scopes.items[at]] * (rank + 1) + place] ??= {
+        next: [],
+        alignment: undefined,
+      };
     }
-    return (shape.alignment ??= makeAlignment(
-      scope.map((variable) => this.arities[variable]),
-      scope.map((variable) => strideOf(variable, part, this.arities)),
-    ));
+    return (shape.alignment ??= this.make(listAt(scopes, scope), listAt(parts, part)));
   }
-}
 
-function descend(shape: Shape, key: number): Shape {
-  let next = shape.next.get(key);
-  if (!next) shape.next.set(key, (next = { next: new Map() }));
-  return next;
+  private make(scope: number[], part: number[]): Alignment {
+    const arities = scope.map((variable) => this.arities[variable]);
+    const strides = scope.map((variable) => strideOf(variable, part, this.arities));
+    return this.made[this.made.push(makeAlignment(this.made.length, arities, strides)) - 1];
+  }
 }
 
 /** How far apart a variable's states lie in a table whose last variable changes fastest; 0 if it is absent. */
@@ -83,42 +91,16 @@ export function strideOf(variable: number, scope: readonly number[], arities: Ar
   return 0;
 }
 
-/** Works on the block at `at` in a large table, and on the small table's entries from `base`. */
-export type BlockOperation = (
-  large: Float64Array,
-  at: number,
-  small: Float64Array,
-  base: number,
-  inner: Int32Array,
-) => void;
-
-export const multiplyBlock: BlockOperation = (large, at, small, base, inner) => {
-  for (let i = 0; i < inner.length; i++) large[at + i] *= small[base + inner[i]];
-};
-
-export const addBlock: BlockOperation = (large, at, small, base, inner) => {
-  for (let i = 0; i < inner.length; i++) large[at + i] += small[base + inner[i]];
-};
-
-export const sumOnto: BlockOperation = (large, at, small, base, inner) => {
-  for (let i = 0; i < inner.length; i++) small[base + inner[i]] += large[at + i];
-};
-
-export const maxOnto: BlockOperation = (large, at, small, base, inner) => {
-  for (let i = 0; i < inner.length; i++) {
-    if (large[at + i] > small[base + inner[i]]) small[base + inner[i]] = large[at + i];
-  }
-};
-
-/** Applies an operation to every block of a table. */
-export function applyAligned(
-  operation: BlockOperation,
+/** Adds the small table at `base` to the large one at `at`. */
+export function addAligned(
   { outer, inner }: Alignment,
   large: Float64Array,
   at: number,
   small: Float64Array,
   base: number,
 ): void {
-  for (let block = 0; block < outer.length; block++)
-    operation(large, at + block * inner.length, small, base + outer[block], inner);
+  for (let block = 0; block < outer.length; block++) {
+    for (let entry = 0; entry < inner.length; entry++)
+      large[at++] += small[base + outer[block] + inner[entry]];
+  }
 }

@@ -56,3 +56,10 @@ export function placesOf(list: ArrayLike<number>, count: number): Int32Array {
   for (let at = 0; at < list.length; at++) places[list[at]] = at;
   return places;
 }
+
+/** The number of joint states of one list of variables. */
+export function sizeOfScope(arities: Int32Array, { start, items }: Lists, list: number): number {
+  let size = 1;
+  for (let at = start[list]; at < start[list + 1]; at++) size *= arities[items[at]];
+  return size;
+}

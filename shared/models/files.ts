@@ -97,7 +97,12 @@ export async function parseModel(text: string, source: string): Promise<Model> {
   const opening = text.slice(0, 2 ** 16).replace(/^(?:\s|\/\/.*|#.*|\/\*[^]*?\*\/)+/, '');
   const isJson = opening.startsWith('{');
   const format = INTERCHANGE_FORMATS.find((each) => each.opening.test(opening)) ?? formatNamed(source);
-  if (format && !isJson) return format.parse(text, source);
+  if (format && !isJson) {
+    const model = await format.parse(text, source);
+    // Bins that came back from a property are held to the artifact's own rules.
+    const hasBins = format.holdsNames && model.variables.some((variable) => Object.keys(variable).length > 2);
+    return hasBins ? (await import('./artifact.js')).checkModel(model, source) : model;
+  }
   if (!isJson && opening !== '' && !/\.json(\.gz)?$/i.test(source)) {
     throw new InputError(
       `${source} is not a model. Name a file that "belfry learn" wrote, or one in BIF, XMLBIF, UAI or factor text.`,

@@ -1,1 +1,3 @@
-export const inferencePrograms = {};
+export const inferencePrograms = Object.freeze({
+  infer: () => import('../infer/program.js'),
+});

@@ -1,6 +1,6 @@
 /**
  * A name that a format cannot hold is written as a plain alias, which any program reads. The true names and
- * the bin edges go in a property of the variable, which other programs pass over and Belfry restores.
+ * any bins go in a property of the variable, which other programs pass over and Belfry restores.
  */
 import type { Variable } from '../../data/variable.js';
 import { quote } from '../../errors.js';
@@ -8,11 +8,10 @@ import type { Scanner } from './scanner.js';
 
 const PROPERTY = /^\s*"?belfry\s*=?\s*"?([\w%.-]*)"?\s*$/;
 
-interface Original {
+interface Original extends Omit<Variable, 'name' | 'states'> {
   /** Alias and true name. */
   name?: [string, string];
   states?: [string, string][];
-  binEdges?: number[];
 }
 
 export interface Aliased extends Variable {
@@ -52,7 +51,7 @@ export function aliasVariables(
     variables.map(({ name }) => name),
     simplifyName,
   );
-  return variables.map(({ name, states, binEdges }, variable) => {
+  return variables.map(({ name, states, ...rest }, variable) => {
     const aliases = chooseAliases(states, simplifyState);
     const renamed = states
       .map((state, at): [string, string] => [aliases[at], state])
@@ -60,9 +59,9 @@ export function aliasVariables(
     const original: Original = {
       name: names[variable] === name ? undefined : [names[variable], name],
       states: renamed.length > 0 ? renamed : undefined,
-      binEdges,
+      ...rest,
     };
-    const note = Object.values(original).some(Boolean) ? encode(original) : undefined;
+    const note = Object.values(original).some((field) => field !== undefined) ? encode(original) : undefined;
     return { name: names[variable], states: aliases, note };
   });
 }
@@ -76,7 +75,7 @@ export interface Property {
 
 /** Throws if the note is damaged. Names are matched by alias, so one that was edited since keeps its edit. */
 function restore(variable: Variable, note: string): Variable {
-  const { name, states = [], binEdges } = JSON.parse(decodeURIComponent(note)) as Original;
+  const { name, states = [], ...rest } = JSON.parse(decodeURIComponent(note)) as Original;
   const trueStates = new Map(states);
   const restored = {
     name: name?.[0] === variable.name ? name[1] : variable.name,
@@ -84,12 +83,9 @@ function restore(variable: Variable, note: string): Variable {
   };
   const isSound =
     [restored.name, ...restored.states].every((text) => typeof text === 'string') &&
-    new Set(restored.states).size === restored.states.length &&
-    (binEdges === undefined ||
-      (binEdges.length === restored.states.length - 1 &&
-        binEdges.every((edge, at) => Number.isFinite(edge) && (at === 0 || edge > binEdges[at - 1]))));
+    new Set(restored.states).size === restored.states.length;
   if (!isSound) throw new Error('The note does not fit its variable.');
-  return binEdges ? { ...restored, binEdges } : restored;
+  return { ...restored, ...rest };
 }
 
 /** Puts back, in place, what `aliasVariables` moved into properties. */

@@ -10,20 +10,14 @@ import {
   lengthOf,
   listAt,
   packLists,
+  sizeOfScope,
   type Lists,
 } from '../../kernels/lists.js';
+import type { ClusterGraph } from '../../kernels/message-board.js';
 import { UnionFind } from '../../kernels/union-find.js';
-import { sizeOfScope, type Structure } from './factor-graph.js';
+import type { Structure } from './factor-graph.js';
 import type { Reduction } from './reduction.js';
 import type { ClusterGraphOf } from './solver.js';
-
-export interface ClusterGraph {
-  arities: Int32Array;
-  clusters: Lists;
-  /** Edge e joins the clusters `ends[2e]` and `ends[2e + 1]`. In a piece of a graph, one of them may be -1. */
-  ends: Int32Array;
-  sepsets: Lists;
-}
 
 /** A cluster graph for some structure, with the cluster that each factor is multiplied into. */
 export interface Clustering extends ClusterGraph {
@@ -71,6 +65,23 @@ export function largestClusterOf({ clusters }: ClusterGraph): number {
   for (let cluster = 0; cluster < countLists(clusters); cluster++)
     largest = Math.max(largest, lengthOf(clusters, cluster));
   return largest;
+}
+
+export const tableStartOf = ({ arities, clusters }: ClusterGraph): Int32Array =>
+  layOut(countLists(clusters), (cluster) => sizeOfScope(arities, clusters, cluster));
+
+/** For each variable, the smallest cluster that holds it. */
+export function findReaders({ arities, clusters }: ClusterGraph): Int32Array {
+  const readers = new Int32Array(arities.length).fill(-1);
+  for (let cluster = 0; cluster < countLists(clusters); cluster++) {
+    for (let at = clusters.start[cluster]; at < clusters.start[cluster + 1]; at++) {
+      const variable = clusters.items[at];
+      const isSmaller =
+        readers[variable] < 0 || lengthOf(clusters, cluster) < lengthOf(clusters, readers[variable]);
+      if (isSmaller) readers[variable] = cluster;
+    }
+  }
+  return readers;
 }
 
 const refuse = (fault: string): InputError => new InputError(`The cluster graph is not valid: ${fault}`);

@@ -1,4 +1,4 @@
-import { countLists, invertLists, layOut, packLists, type Lists } from '../../kernels/lists.js';
+import { countLists, invertLists, layOut, packLists, sizeOfScope, type Lists } from '../../kernels/lists.js';
 import type { MarkovNet } from '../markov-net.js';
 
 /** Which variables each factor joins, and where things lie in the flat arrays that go with that. */
@@ -17,13 +17,6 @@ export interface Structure {
 export interface FactorGraph {
   structure: Structure;
   tables: Float64Array;
-}
-
-/** The number of joint states of one list of variables. */
-export function sizeOfScope(arities: Int32Array, { start, items }: Lists, list: number): number {
-  let size = 1;
-  for (let at = start[list]; at < start[list + 1]; at++) size *= arities[items[at]];
-  return size;
 }
 
 export function makeStructure(arities: Int32Array, scopes: Lists): Structure {

@@ -4,14 +4,7 @@
  * factor's table becomes P(children | parent, all below), so the way down needs no message and no division.
  */
 import { countLists } from '../../kernels/lists.js';
-import {
-  maxOf,
-  normaliseLogs,
-  normaliseRange,
-  pickGreatest,
-  shiftLogs,
-  type Picker,
-} from '../../kernels/ranges.js';
+import { maxOf, normaliseLogs, normaliseRange, pickGreatest, type Picker } from '../../kernels/ranges.js';
 import { logsOf, type Structure } from './factor-graph.js';
 import type { Mode, Quality, Solver } from './solver.js';
 
@@ -105,7 +98,11 @@ export function collect(
       for (let run = first, at = 0; run < end; run += period)
         for (let entry = run; entry < run + parentStride; entry++) logTables[entry] = row[at++];
     }
-    scale[above] += shiftLogs(support, stateStart[above], stateStart[above + 1]);
+    // Whole numbers add up exactly, however long the chain.
+    const shift = Math.round(maxOf(support, stateStart[above], stateStart[above + 1]));
+    scale[above] += shift;
+    if (shift > -Infinity)
+      for (let state = stateStart[above]; state < stateStart[above + 1]; state++) support[state] -= shift;
   }
   return { support, scale, conditional: logTables };
 }

@@ -1,7 +1,7 @@
-import { largestClusterOf, type Clustering } from './cluster-graph.js';
+import { findReaders, largestClusterOf, type Clustering } from './cluster-graph.js';
 import type { Structure } from './factor-graph.js';
 import { improveAssignment } from './local-search.js';
-import { findReaders, LoopyPropagation, multiplyFactors } from './loopy.js';
+import { LoopyPropagation, multiplyFactors } from './loopy.js';
 import { DEFAULTS, type LoopyOptions, type Mode, type Quality, type Solver } from './solver.js';
 
 const STALL_SWEEPS = 20;
@@ -80,17 +80,19 @@ export function loopySolver(
     const { potentials, logScale } = multiplyFactors(graph, { structure, tables });
     const propagation = new LoopyPropagation(graph, potentials, mode);
     let convergence = startConvergence(options);
-    while (!isFinished(convergence, options) && !propagation.isImpossible) {
+    while (!isFinished(convergence, options)) {
       propagation.sweep(options.tolerance ?? DEFAULTS.tolerance, convergence.damping);
       convergence = advance(convergence, 1, propagation.residual, options);
     }
-    const logZ = propagation.isImpossible ? -Infinity : logScale + propagation.estimateLogZ();
+    const logZ = logScale + propagation.estimateLogZ();
     return { propagation, quality: loopyQuality(convergence, label, options), logZ };
   };
   return {
     sum(tables) {
       const { propagation, quality, logZ } = run(tables, 'sum');
-      return { quality, logZ, marginals: () => propagation.marginals(findReaders(graph)) };
+      const variables = graph.arities.map((_, variable) => variable);
+      const marginals = propagation.marginals(variables, findReaders(graph));
+      return { quality, logZ, marginals: () => marginals };
     },
     maximise(tables) {
       const { propagation, quality, logZ } = run(tables, 'max');

@@ -1,43 +1,18 @@
 /**
  * Loopy sum-product and max-product on a cluster graph. Sweeps run inwards and outwards in turn, in
  * breadth-first order and with the newest messages, so two of them solve a tree. A sweep passes over each
- * cluster whose neighbours have had no news for it.
+ * cluster whose neighbours have had no news for it. The update itself is in kernels/assembly/loopy.ts.
  */
-import {
-  addBlock,
-  Aligner,
-  applyAligned,
-  maxOnto,
-  multiplyBlock,
-  sumOnto,
-  type Alignment,
-} from '../../kernels/alignment.js';
-import { countLists, groupBy, layOut, lengthOf, listAt, type Lists } from '../../kernels/lists.js';
-import { maxOf, normaliseRange, shiftLogs, sumOf } from '../../kernels/ranges.js';
-import type { ClusterGraph, Clustering } from './cluster-graph.js';
-import { logsOf, sizeOfScope, type FactorGraph } from './factor-graph.js';
+import { addAligned, Aligner } from '../../kernels/alignment.js';
+import { countLists, groupBy, layOut, lengthOf, listAt } from '../../kernels/lists.js';
+import { MessageBoard, type ClusterGraph } from '../../kernels/message-board.js';
+import { maxOf, normaliseRange, shiftLogs } from '../../kernels/ranges.js';
+import { tableStartOf, type Clustering } from './cluster-graph.js';
+import { logsOf, type FactorGraph } from './factor-graph.js';
 import type { Mode } from './solver.js';
 
-/**
- * A positive entry never falls below this share of its table, so that a 0 always means impossible and never
- * underflow. A product is watched against its square, which one more factor cannot take out of range.
- */
+/** As in the kernel: a positive entry is at least this share of its table, so that 0 always means impossible. */
 const FLOOR = 1e-100;
-
-const tableStartOf = ({ arities, clusters }: ClusterGraph): Int32Array =>
-  layOut(countLists(clusters), (cluster) => sizeOfScope(arities, clusters, cluster));
-
-/** Side s of edge e is the port 2e + s. The message that arrives at a port starts here. */
-export const messageStartOf = ({ arities, sepsets, ends }: ClusterGraph): Int32Array =>
-  layOut(ends.length, (port) => sizeOfScope(arities, sepsets, port >> 1));
-
-/** Turns logarithms into numbers of at most 1, and returns the logarithm of the scale. */
-function leaveLogs(values: Float64Array, start: number, end: number, floor: number): number {
-  const logScale = shiftLogs(values, start, end);
-  for (let at = start; at < end; at++)
-    values[at] = values[at] > -Infinity ? Math.max(floor, Math.exp(values[at])) : 0;
-  return logScale;
-}
 
 /** Each cluster's product of factors, scaled to at most 1, and the logarithm of all the scales. */
 export function multiplyFactors(
@@ -45,132 +20,128 @@ export function multiplyFactors(
   { structure, tables }: FactorGraph,
 ): { potentials: Float64Array; logScale: number } {
   const aligner = new Aligner(graph.arities);
-  const start = tableStartOf(graph);
-  const potentials = new Float64Array(start[start.length - 1]);
-  const logTables = logsOf(tables);
-  graph.homes.forEach((cluster, factor) => {
-    const alignment = aligner.align(listAt(graph.clusters, cluster), listAt(structure.scopes, factor));
-    applyAligned(addBlock, alignment, potentials, start[cluster], logTables, structure.tableStart[factor]);
-  });
+  const tableStart = tableStartOf(graph);
+  const residents = groupBy(graph.homes, countLists(graph.clusters));
+  const potentials = new Float64Array(tableStart[tableStart.length - 1]);
+  let logTables: Float64Array | undefined;
   let logScale = 0;
-  for (let cluster = 0; cluster < start.length - 1; cluster++)
-    logScale += leaveLogs(potentials, start[cluster], start[cluster + 1], FLOOR);
-  return { potentials, logScale };
-}
-
-/** The clusters, breadth first through each component in turn. */
-export function orderClusters({ ends }: ClusterGraph, ports: Lists): Int32Array {
-  const order = new Int32Array(countLists(ports));
-  const isReached = new Uint8Array(order.length);
-  let [done, found] = [0, 0];
-  const reach = (cluster: number): void => {
-    if (cluster < 0 || isReached[cluster]) return;
-    isReached[cluster] = 1;
-    order[found++] = cluster;
-  };
-  for (let first = 0; first < order.length; first++) {
-    for (reach(first); done < found; done++) {
-      for (let at = ports.start[order[done]]; at < ports.start[order[done] + 1]; at++)
-        reach(ends[ports.items[at] ^ 1]);
+  for (let cluster = 0; cluster < tableStart.length - 1; cluster++) {
+    const start = tableStart[cluster];
+    const end = tableStart[cluster + 1];
+    // Added to zeros, one factor is its own product. Any other number of them is added as logarithms.
+    const isSingle = lengthOf(residents, cluster) === 1;
+    for (let at = residents.start[cluster]; at < residents.start[cluster + 1]; at++) {
+      const factor = residents.items[at];
+      const alignment = aligner.align(graph.clusters, cluster, structure.scopes, factor);
+      addAligned(
+        alignment,
+        potentials,
+        start,
+        isSingle ? tables : (logTables ??= logsOf(tables)),
+        structure.tableStart[factor],
+      );
+    }
+    if (isSingle) {
+      const most = maxOf(potentials, start, end);
+      logScale += Math.log(most);
+      for (let at = start; at < end; at++)
+        if (potentials[at] > 0) potentials[at] = Math.max(FLOOR, potentials[at] / most);
+    } else {
+      logScale += shiftLogs(potentials, start, end);
+      for (let at = start; at < end; at++)
+        potentials[at] = potentials[at] > -Infinity ? Math.max(FLOOR, Math.exp(potentials[at])) : 0;
     }
   }
-  return order;
+  return { potentials, logScale };
 }
 
 /** All that changes as propagation goes on, as plain data. */
 export interface LoopyState {
   messages: Float64Array;
-  /** For each cluster, how far its neighbours' beliefs have moved since it last sent. */
   news: Float64Array;
   sweeps: number;
 }
 
+/** One run. Like its board, it lasts only until the next is made or anything is awaited. */
 export class LoopyPropagation {
-  readonly state: LoopyState;
-  readonly messageStart: Int32Array;
   /** Set once some cluster has no possible state, which proves that the whole model has none. */
   isImpossible = false;
+  private readonly board: MessageBoard;
   private readonly tableStart: Int32Array;
-  private readonly ports: Lists;
-  private readonly order: Int32Array;
-  private readonly aligner: Aligner;
-  /** Of each port's cluster with its sepset. */
-  private readonly alignments: Alignment[];
-  private readonly belief: Float64Array;
-  private readonly projection: Float64Array;
+  private sweeps = 0;
 
   constructor(
     private readonly graph: ClusterGraph,
-    private readonly potentials: Float64Array,
-    private readonly mode: Mode,
+    potentials: Float64Array,
+    mode: Mode,
     state?: LoopyState,
   ) {
-    const count = countLists(graph.clusters);
     this.tableStart = tableStartOf(graph);
-    this.messageStart = messageStartOf(graph);
-    this.ports = groupBy(graph.ends, count);
-    this.order = orderClusters(graph, this.ports);
-    this.aligner = new Aligner(graph.arities);
-    this.alignments = new Array<Alignment>(graph.ends.length);
-    let largest = 1;
-    for (let cluster = 0; cluster < count; cluster++) {
-      const scope = listAt(graph.clusters, cluster);
-      for (let at = this.ports.start[cluster]; at < this.ports.start[cluster + 1]; at++) {
-        const port = this.ports.items[at];
-        this.alignments[port] = this.aligner.align(scope, listAt(graph.sepsets, port >> 1));
-      }
-      largest = Math.max(largest, this.sizeOf(cluster));
-    }
-    [this.belief, this.projection] = [new Float64Array(largest), new Float64Array(largest)];
-    this.state = state ?? {
-      messages: new Float64Array(this.messageStart[graph.ends.length]).fill(1),
-      news: new Float64Array(count).fill(1),
-      sweeps: 0,
-    };
+    this.board = new MessageBoard(graph, potentials, this.tableStart, mode === 'max');
+    if (!state) return;
+    this.board.messages.set(state.messages);
+    this.board.news.set(state.news);
+    this.sweeps = state.sweeps;
+  }
+
+  get state(): LoopyState {
+    return { messages: this.board.messages.slice(), news: this.board.news.slice(), sweeps: this.sweeps };
   }
 
   /** The greatest disagreement between neighbours that is left. */
   get residual(): number {
-    return Math.max(0, maxOf(this.state.news));
+    return this.isImpossible ? 0 : this.board.residual;
   }
 
   sweep(tolerance: number, damping: number): void {
-    const { order, state } = this;
-    const isInward = state.sweeps++ % 2 === 0;
-    for (let step = 0; step < order.length && !this.isImpossible; step++) {
-      const cluster = order[isInward ? order.length - 1 - step : step];
-      if (state.news[cluster] > tolerance) this.update(cluster, damping);
-    }
+    this.isImpossible ||= !this.board.sweep(this.sweeps++ % 2 === 0, tolerance, damping);
   }
 
-  /** The Bethe (Kikuchi) estimate: the clusters' log totals less the sepsets'. A cut edge counts half on each side. */
   estimateLogZ(): number {
-    const { messageStart, graph } = this;
-    const { messages } = this.state;
-    let logZ = 0;
-    for (let cluster = 0; cluster < this.order.length; cluster++)
-      logZ += this.believe(cluster) + Math.log(sumOf(this.belief, 0, this.sizeOf(cluster)));
-    for (let port = 0; port < graph.ends.length; port += 2) {
-      const [first, second] = [messageStart[port], messageStart[port + 1]];
-      let total = 0;
-      for (let at = 0; at < second - first; at++) total += messages[first + at] * messages[second + at];
-      if (total === 0) return -Infinity;
-      logZ -= Math.log(total) * (graph.ends[port] < 0 || graph.ends[port + 1] < 0 ? 0.5 : 1);
-    }
-    return logZ;
+    return this.isImpossible ? -Infinity : this.board.estimateLogZ();
   }
 
-  /** Each variable's probabilities, as the cluster that `readers` names for it believes; 0 where that is -1. */
-  marginals(readers: Int32Array): Float64Array {
+  /** The messages that have left through some ports, end to end. */
+  sent(ports: readonly number[]): Float64Array {
+    return Float64Array.from(ports.flatMap((port) => Array.from(this.board.arrivalAt(port ^ 1))));
+  }
+
+  /** Takes in what another piece has `sent` to these ports. */
+  receive(ports: readonly number[], messages: Float64Array): void {
+    let start = 0;
+    for (const port of ports) {
+      const [arrival, departure] = [this.board.arrivalAt(port), this.board.arrivalAt(port ^ 1)];
+      const sepsetBelief = (): Float64Array => {
+        const belief = arrival.map((value, at) => value * departure[at]);
+        normaliseRange(belief);
+        return belief;
+      };
+      const before = sepsetBelief();
+      arrival.set(messages.subarray(start, (start += arrival.length)));
+      this.board.addNews(
+        this.graph.ends[port],
+        maxOf(sepsetBelief().map((after, at) => Math.abs(after - before[at]))),
+      );
+    }
+  }
+
+  /** Some variables' probabilities end to end, each as the cluster at its place in `readers` believes. */
+  marginals(variables: Int32Array, readers: Int32Array): Float64Array {
     const { arities, clusters } = this.graph;
-    const start = layOut(arities.length, (variable) => arities[variable]);
-    const marginals = new Float64Array(start[arities.length]);
-    readers.forEach((cluster, variable) => {
-      if (cluster < 0) return;
-      this.believe(cluster);
-      const alignment = this.aligner.align(listAt(clusters, cluster), [variable]);
-      applyAligned(sumOnto, alignment, this.belief, 0, marginals, start[variable]);
-      normaliseRange(marginals, start[variable], start[variable + 1]);
+    const { belief } = this.board;
+    const start = layOut(variables.length, (at) => arities[variables[at]]);
+    const marginals = new Float64Array(start[variables.length]);
+    variables.forEach((variable, at) => {
+      const cluster = readers[at];
+      this.board.believe(cluster);
+      let stride = 1;
+      for (let slot = clusters.start[cluster + 1] - 1; clusters.items[slot] !== variable; slot--)
+        stride *= arities[clusters.items[slot]];
+      for (let entry = 0; entry < this.sizeOf(cluster);) {
+        for (let state = start[at]; state < start[at + 1]; state++)
+          for (const stop = entry + stride; entry < stop; entry++) marginals[state] += belief[entry];
+      }
+      normaliseRange(marginals, start[at], start[at + 1]);
     });
     return marginals;
   }
@@ -178,8 +149,9 @@ export class LoopyPropagation {
   /** Gives each cluster in turn its best states that agree with those chosen before, so that ties stay consistent. */
   decode(): Int32Array {
     const { arities, clusters } = this.graph;
+    const { order, belief } = this.board;
     const states = new Int32Array(arities.length).fill(-1);
-    for (const cluster of this.order) {
+    for (const cluster of order) {
       const scope = listAt(clusters, cluster).reverse();
       if (scope.every((variable) => states[variable] >= 0)) continue;
       const agrees = (entry: number): boolean =>
@@ -188,10 +160,10 @@ export class LoopyPropagation {
           entry = (entry - state) / arities[variable];
           return states[variable] < 0 || states[variable] === state;
         });
-      this.believe(cluster);
+      this.board.believe(cluster);
       let best = -1;
       for (let entry = 0; entry < this.sizeOf(cluster); entry++) {
-        if ((best < 0 || this.belief[entry] > this.belief[best]) && agrees(entry)) best = entry;
+        if ((best < 0 || belief[entry] > belief[best]) && agrees(entry)) best = entry;
       }
       for (const variable of scope) {
         states[variable] = best % arities[variable];
@@ -204,82 +176,4 @@ export class LoopyPropagation {
   private sizeOf(cluster: number): number {
     return this.tableStart[cluster + 1] - this.tableStart[cluster];
   }
-
-  /** Makes `belief` the cluster's potential times all that it has been sent. Returns the logarithm of its scale. */
-  private believe(cluster: number): number {
-    const { belief, potentials, ports, messageStart } = this;
-    const { messages } = this.state;
-    const [start, size] = [this.tableStart[cluster], this.sizeOf(cluster)];
-    for (let entry = 0; entry < size; entry++) belief[entry] = potentials[start + entry];
-    for (let at = ports.start[cluster]; at < ports.start[cluster + 1]; at++) {
-      const port = ports.items[at];
-      applyAligned(multiplyBlock, this.alignments[port], belief, 0, messages, messageStart[port]);
-      // Two messages after a check, a product is still above 0.
-      if ((ports.start[cluster + 1] - at) % 2 === 0) continue;
-      for (let entry = 0; entry < size; entry++)
-        if (belief[entry] < FLOOR && belief[entry] > 0) return this.believeInLogs(cluster);
-    }
-    return 0;
-  }
-
-  private believeInLogs(cluster: number): number {
-    const { belief, projection, messageStart } = this;
-    const [start, size] = [this.tableStart[cluster], this.sizeOf(cluster)];
-    for (let entry = 0; entry < size; entry++) belief[entry] = Math.log(this.potentials[start + entry]);
-    for (const port of listAt(this.ports, cluster)) {
-      for (let at = messageStart[port]; at < messageStart[port + 1]; at++)
-        projection[at - messageStart[port]] = Math.log(this.state.messages[at]);
-      applyAligned(addBlock, this.alignments[port], belief, 0, projection, 0);
-    }
-    return leaveLogs(belief, 0, size, FLOOR * FLOOR);
-  }
-
-  /** Sends to every neighbour the belief about their sepset, divided by what that neighbour sent. */
-  private update(cluster: number, damping: number): void {
-    const { belief, projection, ports, messageStart } = this;
-    const { messages, news } = this.state;
-    this.believe(cluster);
-    news[cluster] = 0;
-    for (let at = ports.start[cluster]; at < ports.start[cluster + 1]; at++) {
-      const port = ports.items[at];
-      const [received, sent] = [messageStart[port], messageStart[port ^ 1]];
-      const size = messageStart[port + 1] - received;
-      for (let entry = 0; entry < size; entry++) projection[entry] = 0;
-      if (this.mode === 'sum') applyAligned(sumOnto, this.alignments[port], belief, 0, projection, 0);
-      else applyAligned(maxOnto, this.alignments[port], belief, 0, projection, 0);
-
-      let [total, oldTotal, messageTotal] = [0, 0, 0];
-      for (let entry = 0; entry < size; entry++) {
-        total += projection[entry];
-        oldTotal += messages[received + entry] * messages[sent + entry];
-        if (projection[entry] > 0) messageTotal += projection[entry] /= messages[received + entry];
-      }
-      if (total === 0 || oldTotal === 0) return void (this.isImpossible = true);
-      let change = 0;
-      for (let entry = 0; entry < size; entry++) {
-        const [fresh, old] = [projection[entry], messages[sent + entry]];
-        change = Math.max(change, messages[received + entry] * Math.abs(fresh / total - old / oldTotal));
-        const damped = ((1 - damping) * fresh) / messageTotal + damping * old;
-        messages[sent + entry] = fresh > 0 ? Math.max(FLOOR, damped) : 0;
-      }
-      const neighbour = this.graph.ends[port ^ 1];
-      if (neighbour >= 0) news[neighbour] += change;
-      // A damped message has the rest of the way still to go.
-      news[cluster] = Math.max(news[cluster], damping * change);
-    }
-  }
-}
-
-/** For each variable, the smallest cluster that holds it. */
-export function findReaders({ arities, clusters }: ClusterGraph): Int32Array {
-  const readers = new Int32Array(arities.length).fill(-1);
-  for (let cluster = 0; cluster < countLists(clusters); cluster++) {
-    for (let at = clusters.start[cluster]; at < clusters.start[cluster + 1]; at++) {
-      const variable = clusters.items[at];
-      const isSmaller =
-        readers[variable] < 0 || lengthOf(clusters, cluster) < lengthOf(clusters, readers[variable]);
-      if (isSmaller) readers[variable] = cluster;
-    }
-  }
-  return readers;
 }

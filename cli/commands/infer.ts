@@ -1,0 +1,73 @@
+import { Option, type Command } from 'commander';
+import { answerQuestion, infer, type InferOptions, type Inferred } from '../../shared/client/infer.js';
+import { TASKS } from '../../shared/models/questions/question.js';
+import { describeInference } from '../../shared/report/inference-text.js';
+import { addExample, addOutputFlags, printResult } from '../command.js';
+import { addPair, splitList } from '../flag-values.js';
+import type { JobFlags } from '../job-command.js';
+import { Reporter, withReporter } from '../progress.js';
+
+type Flags = JobFlags & InferOptions;
+
+const EVERYDAY_FLAG = /^(--(given|evidence|query|task|output|json|quiet)(=|$)|-[oq]$)/;
+
+/** Loading the option schema and the engines takes longer than a small query, which needs neither. */
+function isEverydayQuery([command, ...args]: readonly string[]): boolean {
+  return command === 'infer' && args.every((arg) => !arg.startsWith('-') || EVERYDAY_FLAG.test(arg));
+}
+
+function print(inferred: Inferred, flags: Flags): void {
+  const { output } = flags;
+  if (output === '-') return;
+  printResult(flags, inferred, () => describeInference(inferred, { brief: output !== undefined }));
+  if (output !== undefined && !flags.json) new Reporter(flags.quiet).hint(`Saved ${output}.`);
+}
+
+function configureEveryday(command: Command): void {
+  addOutputFlags(command).action(async (model: string, flags: Flags) => {
+    const { given, evidence, query, task, output } = flags;
+    const inferred = await withReporter(flags, ({ onWarning }) =>
+      answerQuestion(model, { given, evidence, query, task }, { output, onWarning }),
+    );
+    print(inferred, flags);
+  });
+}
+
+async function configureFully(command: Command): Promise<void> {
+  const { inferOptions } = await import('../../shared/algorithms/infer/options.js');
+  const { pickOptions } = await import('../flags.js');
+  const { addJobFlags, controlOf, runJobCommand } = await import('../job-command.js');
+  const program = { name: 'infer', options: inferOptions };
+  addJobFlags(command, program, ['model', 'given', 'evidence', 'query', 'task']);
+  command.action(async (model: string, flags: Flags) => {
+    // These give no answer to print, and --stack without --cloud is refused there.
+    if (flags.detach || flags.dryRun || (flags.stack !== undefined && !flags.cloud))
+      return void (await runJobCommand(program, [model], flags));
+    const options = pickOptions(inferOptions, flags);
+    print(await withReporter(flags, (reporter) => infer(model, options, controlOf(flags, reporter))), flags);
+  });
+}
+
+export async function configure(command: Command): Promise<void> {
+  command
+    .argument('<MODEL>', 'a Belfry model, or a file in BIF, XMLBIF, UAI or factor text')
+    .option('--given <COL=VALUE>', 'what is known; a number finds its bin (repeatable)', addPair)
+    .option('--evidence <FILE>', 'what is known, in a file: UAI evidence, JSON, or lines of COL=VALUE')
+    .option('--query <A,B>', 'report only these variables', (text: string, earlier: string[] = []) => [
+      ...earlier,
+      ...splitList(text),
+    ])
+    .addOption(new Option('--task <TASK>', 'what to find, by default the marginals').choices(TASKS))
+    .option(
+      '-o, --output <FILE>',
+      "write the answer as JSON, or in UAI's format if the name ends in .MAR, .PR or .MPE",
+    );
+  addExample(
+    command,
+    'infer model.json --given smoker=yes --given age=37 --query outcome',
+    'infer asia.bif --given xray=yes --task map',
+    'infer grid.uai --evidence grid.uai.evid --method loopy --max-cluster 8 -o grid.uai.MAR',
+  );
+  if (isEverydayQuery(process.argv.slice(2))) configureEveryday(command);
+  else await configureFully(command);
+}

@@ -1,0 +1,83 @@
+/** Joins what the pieces found into one answer. */
+import type { Variable } from '../../data/variable.js';
+import type { Context, Ref } from '../../engine/contract.js';
+import { layOut } from '../../kernels/lists.js';
+import { ImpossibleEvidence, startMarginals, type Answer } from '../../models/inference/compile.js';
+import { logValueOf, type FactorGraph } from '../../models/inference/factor-graph.js';
+import { improveAssignment } from '../../models/inference/local-search.js';
+import { fixStates } from '../../models/inference/reduction.js';
+import { nameSolution, type Solution } from '../../models/questions/answer.js';
+import type { Question } from '../../models/questions/question.js';
+
+/** What is needed to turn results on the reduced graph into an answer about the model. */
+export interface Frame {
+  variables: readonly Variable[];
+  question: Question;
+  /** The model's number of each variable of the reduced graph. */
+  free: Int32Array;
+  logConstant: number;
+  /** The reduced graph, kept only to weigh an assignment. */
+  graph?: FactorGraph;
+}
+
+/** Results for some variables of the reduced graph: their marginals end to end, or their states. */
+export interface Part {
+  variables: Int32Array;
+  marginals?: Float64Array;
+  states?: Int32Array;
+  /** The piece's term of ln Z, where that is not known beforehand. */
+  logZ?: number;
+}
+
+export interface Gathered {
+  answer: Answer;
+  file: Ref<Uint8Array>;
+}
+
+/** Stores an answer as JSON. How long propagation took depends on the partitioning, so only the summary has it. */
+export async function storeAnswer(
+  context: Context,
+  variables: readonly Variable[],
+  question: Question,
+  solution: Solution,
+): Promise<Gathered> {
+  const { iterations, residual, ...inference } = nameSolution(variables, question, solution);
+  const { method, exact, converged, largestCluster, note, logZ } = inference;
+  return {
+    answer: { method, exact, converged, iterations, residual, largestCluster, note, logZ },
+    file: await context.put(new TextEncoder().encode(`${JSON.stringify(inference)}\n`)),
+  };
+}
+
+export async function gather(
+  context: Context,
+  frame: Ref<Frame>,
+  parts: AsyncIterable<Part>,
+  known: Answer,
+): Promise<Gathered> {
+  const { variables, question, free, logConstant, graph } = await context.get(frame);
+  const arities = Int32Array.from(variables, ({ states }) => states.length);
+  const states = fixStates(arities, question.evidence);
+  const marginals =
+    question.task === 'marginals' ? startMarginals(arities, [...arities.keys()], states) : undefined;
+  const chosen = new Int32Array(free.length);
+  let logZ = known.logZ + logConstant;
+  for await (const part of parts) {
+    logZ += part.logZ ?? 0;
+    const start = layOut(part.variables.length, (at) => arities[free[part.variables[at]]]);
+    part.variables.forEach((variable, at) => {
+      if (part.states) chosen[variable] = part.states[at];
+      if (part.marginals) marginals?.[free[variable]].set(part.marginals.subarray(start[at], start[at + 1]));
+    });
+  }
+  if (logZ === -Infinity) throw new ImpossibleEvidence(variables, question.evidence);
+
+  const solution: Solution = { ...known, logZ };
+  if (marginals) solution.marginals = question.query?.map((variable) => marginals[variable]) ?? marginals;
+  if (graph) {
+    if (!known.exact) improveAssignment([{ logWeight: 0, graph }], chosen);
+    chosen.forEach((state, variable) => (states[free[variable]] = state));
+    [solution.states, solution.logValue] = [states, logConstant + logValueOf(graph, chosen)];
+  }
+  return storeAnswer(context, variables, question, solution);
+}
