@@ -39,12 +39,19 @@ class BifScanner extends Scanner {
   weights(): number[] {
     const weights: number[] = [];
     const wanted = 'a probability or ";"';
-    for (let token = this.next(wanted); token !== ';'; token = this.next(wanted)) {
+    for (;;) {
+      const short = this.shortNumber(true);
+      if (short >= 0) {
+        weights.push(short);
+        if (this.text[this.position] === ',') this.position++;
+        continue;
+      }
+      const token = this.next(wanted);
+      if (token === ';') return weights;
       if (token === ',') continue;
       if (MARKS.includes(token)) throw this.unexpected(token, wanted);
       weights.push(this.weight(token));
     }
-    return weights;
   }
 
   /** A property's free text, up to a semicolon that is not in quotes. */
@@ -54,6 +61,10 @@ class BifScanner extends Scanner {
     const text = this.text.slice(start, this.position);
     this.expect(';');
     return text;
+  }
+
+  protected override endsNumber(letter: string): boolean {
+    return letter === ',' || letter === ';' || super.endsNumber(letter);
   }
 
   protected override skipSpace(): void {

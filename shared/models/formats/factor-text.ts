@@ -35,7 +35,7 @@ export function parseFactorText(text: string, source: string): MarkovNet {
     for (const number of scope) numbers.add(number);
     if (numbers.size > MODEL_LIMITS.variables)
       throw scanner.fault(`there are more than ${MODEL_LIMITS.variables} variables. Split the model.`);
-    const table = scanner.line(() => scanner.weight(scanner.next("the factor's table")));
+    const table = scanner.line(() => scanner.nextWeight("the factor's table"));
     if (table.length !== size) {
       throw scanner.fault(
         `a factor of ${scope.length} binary variables needs ${size} entries, and this line has ` +

@@ -2,6 +2,9 @@ import { InputError, quote } from '../../errors.js';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const SPACE = /\s*/y;
+const [BLANK, POINT, ZERO, NINE] = [' ', '.', '0', '9'].map((letter) => letter.charCodeAt(0));
+/** A number of this many digits and its power of ten are exact as doubles, so their quotient is rounded correctly. */
+const EXACT_DIGITS = 15;
 const WORD = /\S+/y;
 
 /** A position in a model file's text, which reads words and numbers and words its faults with the line. */
@@ -44,11 +47,21 @@ export class Scanner {
 
   /** A whole number from `least` to `most`. */
   integer(wanted: string, least: number, most: number): number {
-    const token = this.next(wanted);
-    if (!/^\d+$/.test(token)) throw this.unexpected(token, wanted);
-    const value = Number(token);
+    let value = this.shortNumber(false);
+    if (value < 0) {
+      const token = this.next(wanted);
+      if (!/^\d+$/.test(token)) throw this.unexpected(token, wanted);
+      value = Number(token);
+    }
     if (value >= least && value <= most) return value;
-    throw this.fault(`${wanted} is ${quote(token)}, but must be from ${least} to ${most}. Correct the file.`);
+    const found = quote(this.text.slice(this.start, this.position));
+    throw this.fault(`${wanted} is ${found}, but must be from ${least} to ${most}. Correct the file.`);
+  }
+
+  /** The next token, as a table's entry. */
+  nextWeight(wanted: string): number {
+    const value = this.shortNumber(true);
+    return value >= 0 ? value : this.weight(this.next(wanted));
   }
 
   /** A table's entry. */
@@ -68,8 +81,36 @@ export class Scanner {
     return isMatch;
   }
 
+  /** Reads a few plain digits without making a string, which is most of any file. Anything else gives -1. */
+  protected shortNumber(allowsPoint: boolean): number {
+    this.skipSpace();
+    const { text, position } = this;
+    let [at, digits, value, divisor] = [position, 0, 0, 0];
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code >= ZERO && code <= NINE) {
+        value = 10 * value + (code - ZERO);
+        divisor *= 10;
+        digits++;
+      } else if (code === POINT && allowsPoint && divisor === 0) divisor = 1;
+      else if (this.endsNumber(text[at])) break;
+      else return -1;
+    }
+    if (digits === 0 || digits > EXACT_DIGITS) return -1;
+    this.start = position;
+    this.position = at;
+    return value / (divisor || 1);
+  }
+
+  protected endsNumber(letter: string): boolean {
+    return letter === ' ' || letter === '\n';
+  }
+
   protected skipSpace(): void {
-    this.skip(SPACE);
+    const { text } = this;
+    while (text[this.position] === ' ' || text[this.position] === '\n') this.position++;
+    const code = text.charCodeAt(this.position);
+    if (code < BLANK || code > 127) this.skip(SPACE);
   }
 
   protected skipToken(): void {

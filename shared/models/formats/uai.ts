@@ -61,7 +61,7 @@ function readTable(scanner: Scanner, factor: number, size: number): number[] {
     );
   }
   const table: number[] = [];
-  while (table.length < size) table.push(scanner.weight(scanner.next("a table's entry")));
+  while (table.length < size) table.push(scanner.nextWeight("a table's entry"));
   // A grown array has spare room, which adds up over a million factors. Its copy has none.
   return table.slice();
 }
