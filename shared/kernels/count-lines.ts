@@ -20,7 +20,6 @@ type Steps =
   | 'addFromTriangle'
   | 'indexRows'
   | 'addFromRows'
-  | 'weighPlanes'
   | 'fillFromPlanes';
 
 /** The functions are described in assembly/tree-growth.ts. */
@@ -32,8 +31,11 @@ export interface Evidence {
   pooled?: { rows: number; counts: Uint32Array };
   /** Given where trees come with row weights. Without it they come with their pairs counted. */
   rows?: SparseRows;
-  /** Count on bit planes, which suits dense rows and sampled pairs. It takes whole weights and no `pooled`. */
-  usePlanes?: boolean;
+  /**
+   * Given in order to count on bit planes, which suit dense rows and sampled pairs: the greatest total of any
+   * tree. They take whole weights and no `pooled`.
+   */
+  planeRows?: number;
 }
 
 /** One tree's weighted rows. */
@@ -55,16 +57,15 @@ export interface LineSource {
 
 type Addresses = Record<keyof ReturnType<typeof sourceSizes>, number>;
 
-const wordsOf = (rows: SparseRows): number => Math.ceil(rowCount(rows) / 64);
-
 /** The bytes of the kernel's memory that a source needs. */
 export function sourceSizes(
-  { pooled, rows, usePlanes }: Evidence,
+  { pooled, rows, planeRows }: Evidence,
   features: number,
 ): Record<'pooled' | 'values' | 'starts' | 'features' | 'index' | 'tails', number> {
-  if (rows && usePlanes) {
-    const plane = 8 * wordsOf(rows);
-    return { pooled: 0, values: 32 * plane, starts: 0, features: 0, index: features * plane, tails: 0 };
+  if (rows && planeRows !== undefined) {
+    // A weight has no more binary ones than its value, and each digit's last word may be part empty.
+    const plane = 8 * (Math.ceil(planeRows / 64) + 32 - Math.clz32(planeRows));
+    return { pooled: 0, values: plane, starts: 0, features: 0, index: features * plane, tails: 0 };
   }
   return {
     pooled: (pooled?.counts.byteLength ?? 0) + 8,
@@ -114,35 +115,44 @@ function fromRows(at: Addresses, features: number, rows: SparseRows): LineSource
   };
 }
 
-function fromPlanes(at: Addresses, features: number, rows: SparseRows): LineSource {
+/** A plane has a stretch of words for each binary digit of the weights, over only the rows in which that is 1. */
+function fromPlanes(at: Addresses, features: number, { starts, features: entries }: SparseRows): LineSource {
   const { buffer, exports } = growthKernel;
-  const words = wordsOf(rows);
-  const bytes = 8 * words;
-  const planes = new Uint8Array(buffer, at.index, features * bytes).fill(0);
-  for (let row = 0; row < rowCount(rows); row++) {
-    for (let entry = rows.starts[row]; entry < rows.starts[row + 1]; entry++)
-      planes[rows.features[entry] * bytes + (row >> 3)] |= 1 << (row & 7);
-  }
-  let depth = 0;
+  let bytes = 0;
   return {
     load({ values }, totals) {
-      depth = 32 - Math.clz32(values.reduce((bits, weight) => bits | weight, 0));
-      const digits = new Uint8Array(buffer, at.values, depth * bytes).fill(0);
-      values.forEach((weight, row) => {
-        for (let digit = 0; digit < depth; digit++)
-          digits[digit * bytes + (row >> 3)] |= ((weight >>> digit) & 1) << (row & 7);
+      const digits = 32 - Math.clz32(values.reduce((all, weight) => all | weight, 0));
+      const stretches = Array.from({ length: digits }, (_, digit) =>
+        [...values.keys()].filter((row) => (values[row] >>> digit) & 1),
+      );
+      const powers = stretches.flatMap(({ length }, digit) =>
+        new Array<bigint>(Math.ceil(length / 64)).fill(1n << BigInt(digit)),
+      );
+      new BigUint64Array(buffer, at.values).set(powers);
+      bytes = 8 * powers.length;
+      const planes = new Uint8Array(buffer, at.index, features * bytes).fill(0);
+      totals.fill(0);
+      let place = 0;
+      stretches.forEach((stretch, digit) => {
+        const power = 2 ** digit;
+        for (const row of stretch) {
+          for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+            planes[entries[entry] * bytes + (place >> 3)] |= 1 << (place & 7);
+            totals[entries[entry]] += power;
+          }
+          place++;
+        }
+        place = 64 * Math.ceil(place / 64);
       });
-      for (let f = 0, plane = at.index; f < features; f++, plane += bytes)
-        totals[f] = exports.weighPlanes(plane, plane, at.values, depth, words);
     },
     fill: (line, feature, others, count) =>
-      exports.fillFromPlanes(line, feature, others, count, at.index, at.values, depth, words),
+      exports.fillFromPlanes(line, feature, others, count, at.index, at.values, bytes),
   };
 }
 
 export function openLines(evidence: Evidence, features: number, at: Addresses): LineSource {
-  const { pooled, rows, usePlanes } = evidence;
-  if (rows && usePlanes) return fromPlanes(at, features, rows);
+  const { pooled, rows, planeRows } = evidence;
+  if (rows && planeRows !== undefined) return fromPlanes(at, features, rows);
   const { buffer, exports } = growthKernel;
   const own = rows ? fromRows(at, features, rows) : fromTriangle(at, features);
   const memory = new Float64Array(buffer);

@@ -1,4 +1,5 @@
 import { wasm } from './compiled/responsibilities.js';
+import type { TreeCounts } from './count-lines.js';
 import { rowCount, type FeatureSpace, type SparseRows } from './sparse-rows.js';
 import type { Tree } from './tree-growth.js';
 import { Kernel } from './wasm.js';
@@ -6,10 +7,10 @@ import { WEIGHT_STEPS } from './weighted-pairs.js';
 
 /** The functions are described in assembly/responsibilities.ts. */
 const kernel = new Kernel<
-  Record<'setSpace' | 'log' | 'compile' | 'shareRows', (...numbers: number[]) => number>
+  Record<'setSpace' | 'log' | 'compile' | 'shareRows' | 'weighRows', (...numbers: number[]) => number>
 >(wasm);
 
-/** Arrays with a number for each row. */
+/** Arrays with a number for each row. They lie in the kernel's memory, so they hold only until the next call. */
 export interface Responsibilities {
   /** Under the mixture, with missing cells summed out. */
   logLikelihoods: Float64Array;
@@ -17,6 +18,8 @@ export interface Responsibilities {
   treeSums: Float64Array;
   /** For each tree, the probability that the row came from it, rounded so that it can serve as a row weight. */
   shares: Float64Array[];
+  /** Turns the shares, in place, into weights: each gains `added`, and its row occurs `counts` times. */
+  weigh(counts: Float64Array, added: number): TreeCounts[];
 }
 
 /** A logarithm with the same bits on every processor. */
@@ -57,6 +60,7 @@ export function findResponsibilities(
     plain: 8 * trees.length,
     logWeights: 8 * trees.length,
     scores: 8 * trees.length,
+    counts: 8 * length,
     out: 8 * length * (trees.length + 2),
   });
   const { buffer, exports } = kernel;
@@ -89,10 +93,18 @@ export function findResponsibilities(
   exports.shareRows(at.starts, at.features, length, ...model, at.scores, WEIGHT_STEPS, at.out);
 
   const column = (index: number): Float64Array =>
-    new Float64Array(buffer, at.out + 8 * length * index, length).slice();
+    new Float64Array(buffer, at.out + 8 * length * index, length);
+  const shares = trees.map((_, index) => column(2 + index));
   return {
     logLikelihoods: column(0),
     treeSums: column(1),
-    shares: trees.map((_, index) => column(2 + index)),
+    shares,
+    weigh(counts, added) {
+      reals.set(counts, at.counts / 8);
+      return shares.map((values) => ({
+        total: exports.weighRows(values.byteOffset, at.counts, length, added),
+        values,
+      }));
+    },
   };
 }

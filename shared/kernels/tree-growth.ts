@@ -134,7 +134,10 @@ export class TreeGrower {
       let count = variables - joined - 1;
       if (neighbours) {
         count = 0;
-        for (const other of neighbours(child)) if (!isInside[other]) offered[count++] = other;
+        const near = neighbours(child);
+        // With no branch to mispredict: a variable that is inside is written over by the next.
+        for (let next = 0; next < near.length; count += 1 - isInside[near[next++]])
+          offered[count] = near[next];
       }
       // The parent is listed after the others, so that its counts are filled in too.
       (neighbours ? offered : outside)[count] = parent[child];

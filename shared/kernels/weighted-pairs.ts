@@ -2,15 +2,10 @@ import { wasm } from './compiled/weighted-pairs.js';
 import { rowCount, triangleSize, type SparseRows } from './sparse-rows.js';
 import { Kernel } from './wasm.js';
 
-type Counter = (starts: number, features: number, rows: number, weights: number, counts: number) => void;
+/** The function is described in assembly/weighted-pairs.ts. */
+const kernel = new Kernel<{ countRows(...numbers: number[]): void }>(wasm);
 
-const kernel = new Kernel<{
-  countFour: Counter;
-  totalFour: Counter;
-  takeLane(counts: number, cells: number, lane: number, out: number): void;
-}>(wasm);
-
-const LANES = 4;
+const LANES = 8;
 
 /**
  * Row weights are whole multiples of 2⁻²⁰. Their sums are then exact in any order, up to 2³³ rows, so no
@@ -18,35 +13,40 @@ const LANES = 4;
  */
 export const WEIGHT_STEPS = 2 ** 20;
 
-function countInFours(
-  count: Counter,
+function countRows(
   rows: SparseRows,
-  cells: number,
   weights: readonly Float64Array[],
+  isPairs: boolean,
+  cells: number,
 ): Float64Array[] {
-  const length = rowCount(rows);
+  const [length, lanes] = [rowCount(rows), Math.min(LANES, weights.length)];
   const at = kernel.reserve({
     starts: rows.starts.byteLength,
     features: rows.features.byteLength,
-    weights: 8 * LANES * length,
-    counts: 8 * LANES * cells,
-    lane: 8 * cells,
+    weights: 8 * lanes * length,
+    sums: 4 * LANES * cells,
+    counts: 8 * lanes * cells,
   });
   const { buffer, exports } = kernel;
   new Uint32Array(buffer, at.starts).set(rows.starts);
   new Uint32Array(buffer, at.features).set(rows.features);
-  const lanes = new Float64Array(buffer, at.weights, LANES * length);
   const counted: Float64Array[] = [];
   for (let first = 0; first < weights.length; first += LANES) {
-    const four = weights.slice(first, first + LANES);
-    four.forEach((own, lane) => lanes.set(own, lane * length));
-    lanes.fill(0, four.length * length);
-    new Uint8Array(buffer, at.counts, 8 * LANES * cells).fill(0);
-    count(at.starts, at.features, length, at.weights, at.counts);
-    for (const lane of four.keys()) {
-      exports.takeLane(at.counts, cells, lane, at.lane);
-      counted.push(new Float64Array(buffer, at.lane, cells).slice());
-    }
+    const some = weights.slice(first, first + LANES);
+    some.forEach((own, lane) => new Float64Array(buffer, at.weights).set(own, lane * length));
+    const weighing = [at.weights, some.length, WEIGHT_STEPS];
+    exports.countRows(
+      at.starts,
+      at.features,
+      length,
+      ...weighing,
+      Number(isPairs),
+      cells,
+      at.sums,
+      at.counts,
+    );
+    for (const lane of some.keys())
+      counted.push(new Float64Array(buffer, at.counts + 8 * lane * cells, cells).slice());
   }
   return counted;
 }
@@ -60,7 +60,7 @@ export function countWeightedPairs(
   features: number,
   weights: readonly Float64Array[],
 ): Float64Array[] {
-  return countInFours(kernel.exports.countFour, rows, triangleSize(features), weights);
+  return countRows(rows, weights, true, triangleSize(features));
 }
 
 /** For each set of row weights, the weight of the rows that have each feature. */
@@ -69,7 +69,7 @@ export function countWeightedFeatures(
   features: number,
   weights: readonly Float64Array[],
 ): Float64Array[] {
-  return countInFours(kernel.exports.totalFour, rows, features, weights);
+  return countRows(rows, weights, false, features);
 }
 
 /** The full square of a triangle of whole counts, so that each feature's line lies in one piece. */

@@ -86,9 +86,11 @@ describe('sparse rows', () => {
       );
     }));
 
-  it('counts every feature and pair exactly, for any number of weightings', () =>
+  it('counts every feature and pair exactly, for any number of weightings, however heavy', () =>
     check(mixed, 30, ({ rows, space, sparse, weigh }) => {
-      const weights = Array.from({ length: 1 + (rows.length % 6) }, weigh);
+      const weights = Array.from({ length: 1 + (rows.length % 11) }, (_, at) =>
+        weigh().map((weight) => weight * [1, 300, 10_001][at % 3]),
+      );
       const lists = rows.map((_, row) => featuresOf(sparse, row));
       const count = (own, f, g) =>
         sum(lists.map((list, row) => (list.includes(f) && list.includes(g) ? own[row] : 0)));
@@ -147,9 +149,11 @@ describe('growing a tree', () => {
         new TreeGrower(space, evidence, base).grow(counts, { ...PLAIN, ...more });
       const expected = grow({ rows: sparse }, whole);
       expect(grow({}, { ...whole, values: triangle })).toEqual(expected);
-      expect(grow({ rows: sparse, usePlanes: true }, whole)).toEqual(expected);
+      expect(grow({ rows: sparse, planeRows: whole.total }, whole)).toEqual(expected);
       expect(
-        grow({ rows: sparse, usePlanes: true }, whole, { neighbours: () => Int32Array.from(arities.keys()) }),
+        grow({ rows: sparse, planeRows: whole.total }, whole, {
+          neighbours: () => Int32Array.from(arities.keys()),
+        }),
       ).toEqual(expected);
     }));
 

@@ -51,7 +51,7 @@ interface Bagging extends WeightableRows {
 function suitsPlanes({ features, density, training: { rows }, edgeFraction }: Bagging): boolean {
   return (
     features * rows <= MOST_PLANE_BITS &&
-    2 * edgeFraction * features ** 2 * (rows / 64 + 1) < 2 * rows * density ** 2
+    edgeFraction * features ** 2 * (rows / 128 + 2) < 2 * rows * density ** 2
   );
 }
 
@@ -76,7 +76,9 @@ const bagTrees: Stage<
     const allRows = evidence.rows
       ? { total: shared.training.rows, values: counts }
       : { total: 0, values: groups[0].trees[0].values.map(() => 0), share: 1 };
-    const grower = new TreeGrower(space, { ...evidence, usePlanes: suitsPlanes(shared) }, marginals);
+    const totals = [allRows, ...groups.flatMap(({ trees }) => trees)].map(({ total }) => total);
+    const planeRows = suitsPlanes(shared) ? Math.max(...totals) : undefined;
+    const grower = new TreeGrower(space, { ...evidence, planeRows }, marginals);
     const trees = groups.flatMap(({ first, trees: replicates }) =>
       replicates.map((replicate, at) => {
         const neighbours =

@@ -7,7 +7,6 @@
  */
 import type { Job, MapContext, Ref, Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
-import type { TreeCounts } from '../../kernels/count-lines.js';
 import { findResponsibilities, portableLog } from '../../kernels/responsibilities.js';
 import { edgelessTree, TreeGrower, type Tree } from '../../kernels/tree-growth.js';
 import { WEIGHT_STEPS } from '../../kernels/weighted-pairs.js';
@@ -88,13 +87,6 @@ function shareOf({ smoothing }: Settings, { training }: WeightableRows): number 
   return Math.ceil((smoothing / training.rows) * WEIGHT_STEPS) / WEIGHT_STEPS;
 }
 
-/** Turns a tree's responsibilities, in place, into the weights of distinct rows that occur `counts` times. */
-function weighRows(values: Float64Array, added: number, counts: Float64Array): TreeCounts {
-  let total = 0;
-  for (let row = 0; row < values.length; row++) total += values[row] = (values[row] + added) * counts[row];
-  return { total, values };
-}
-
 /** Without a tree, a row keeps 1 − share of its probability, and the other weights grow by 1/(1 − weight). */
 function lossWithout(shares: Float64Array, weight: number, block: Block): number {
   const odds = shares.map((share) => (1 - weight) / Math.max(1 - share, 1 / WEIGHT_STEPS));
@@ -111,7 +103,7 @@ async function expect(
 ): Promise<Scored> {
   const columns = await context.get(shared.columns);
   const trees = await loadTrees(context, columns, step.mixture);
-  const { logLikelihoods, treeSums, shares } = findResponsibilities(
+  const { logLikelihoods, treeSums, shares, weigh } = findResponsibilities(
     columns.space,
     block.rows,
     trees,
@@ -122,11 +114,10 @@ async function expect(
     ? shares.map((own, tree) => lossWithout(own, step.mixture.weights[tree], block))
     : [];
 
-  const { counts } = block;
   const share = shareOf(step.settings, shared);
   // Where it can, the reducer smooths with the pooled counts, so that most weights stay zero.
   const added = shared.pooled ? 0 : share;
-  const weighted = shares.map((own) => weighRows(own, added, counts));
+  const weighted = weigh(block.counts, added);
   sendCounts(context, shared, block, {
     first: step.first,
     form: step.isEdgeless ? 'totals' : shared.shuffle,

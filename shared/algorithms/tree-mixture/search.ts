@@ -150,7 +150,8 @@ export function searchMixtures(job: EmJob, data: WeightableRows, wishes: Wishes)
   return job.once(async () => {
     const { bags, pseudocount = DIALS.pseudocount.start } = wishes;
     // A pseudocount of 0 asks for maximum likelihood, so it turns the other smoothing off too.
-    const { smoothing = pseudocount === 0 ? 0 : DIALS.smoothing.start } = wishes;
+    // Without pooled counts, that smoothing would make every tree count every row.
+    const { smoothing = pseudocount === 0 || !data.pooled ? 0 : DIALS.smoothing.start } = wishes;
     const first = { trees: wishes.trees ?? 1, smoothing, pseudocount };
     const dials = (['smoothing', 'pseudocount'] as const).filter(
       (dial) => wishes[dial] === undefined && first[dial] > 0,

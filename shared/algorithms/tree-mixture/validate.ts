@@ -53,7 +53,9 @@ export const validateStage: Stage<
     const each: Float64Array[] = [];
     for (const mixture of average) {
       const trees = await loadTrees(context, columns, mixture);
-      each.push(findResponsibilities(columns.space, block.rows, trees, mixture.weights).logLikelihoods);
+      each.push(
+        findResponsibilities(columns.space, block.rows, trees, mixture.weights).logLikelihoods.slice(),
+      );
     }
     const logs = each.length === 1 ? each[0] : each[0].map((_, row) => logMean(each.map((own) => own[row])));
     return { sum: sumOverRows(logs, block), isPossible: !logs.includes(-Infinity) };

@@ -60,7 +60,7 @@ export function sendCounts(
 ): void {
   const count = form === 'counts' ? countWeightedPairs : countWeightedFeatures;
   const weights = weighted.map((tree) => tree.values);
-  const values = form === 'weights' ? weights : count(rows, features, weights);
+  const values = form === 'weights' ? weights.map((own) => own.slice()) : count(rows, features, weights);
   const trees = weighted.map(({ total }, at) => ({ total, values: values[at] }));
   for (let from = first; from < first + trees.length;) {
     const reducer = Math.floor(from / perReducer);

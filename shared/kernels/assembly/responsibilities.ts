@@ -233,9 +233,9 @@ export function shareRows(
     }
     let mass: f64 = 0;
     for (let tree = 0; tree < trees; tree++) {
-      // A row that no tree allows is shared equally. Below e⁻³⁶ a term does not change the sum.
+      // A row that no tree allows is shared equally. A term below e⁻²⁸ is lost in the later rounding.
       const below = top === -Infinity ? 0 : real(scores, tree) - top;
-      const term = below < -36 ? 0 : Math.exp(below);
+      const term = below < -28 ? 0 : Math.exp(below);
       setReal(scores, tree, term);
       mass += term;
     }
@@ -246,4 +246,15 @@ export function shareRows(
     for (let tree = 0; tree < trees; tree++)
       setReal(out, (2 + tree) * rows + row, nearest<f64>(real(scores, tree) * scale) * step);
   }
+}
+
+/** Adds `added` to each of a tree's shares and multiplies it by its row's count, in place. Returns their sum. */
+export function weighRows(shares: usize, counts: usize, rows: i32, added: f64): f64 {
+  let total: f64 = 0;
+  for (let row = 0; row < rows; row++) {
+    const weight = (real(shares, row) + added) * real(counts, row);
+    setReal(shares, row, weight);
+    total += weight;
+  }
+  return total;
 }

@@ -210,16 +210,21 @@ function offerOne(u: i32, v: i32): void {
   const record = recordOf(v);
   const mine = load<i32>(own, FEATURE);
   const feature = load<i32>(record, FEATURE);
+  const best = real(bests, load<i32>(record, SLOT));
   let gain: f64;
   if (mine >= 0 && feature >= 0) {
     const all = total + imaginary;
     const both = real(lines, feature) + imaginary * real(base, mine + u) * real(base, feature + v);
     const first = load<f64>(own, MASS) - both;
     const second = load<f64>(record, MASS) - both;
+    const expected = ((first + both) * (second + both)) / all;
+    const spread = expected * (all - first - both) * (all - second - both);
+    // Pearson's χ² is never below the gain, and takes no logarithm.
+    if ((both - expected) * (both - expected) * all * all < spread * (best + penalty)) return;
     gain = countLog(both) + countLog(first) + countLog(second) + countLog(all - first - second - both);
     gain += totalTerm - load<f64>(own, ENTROPY) - load<f64>(record, ENTROPY) - penalty;
   } else gain = gainOf(u, v);
-  if (gain <= real(bests, load<i32>(record, SLOT))) return;
+  if (gain <= best) return;
   setBest(record, gain);
   store<i32>(record, u, LINK);
 }
@@ -415,15 +420,11 @@ export function addFromRows(
   }
 }
 
-/** The whole weight of the rows in two bit planes. `digits` holds a plane for each binary digit of the weights. */
-export function weighPlanes(first: usize, second: usize, digits: usize, depth: i32, words: i32): f64 {
+/** The weight of the rows in two bit planes. A bit of word w weighs `powers[w]`. */
+function weighPlanes(first: usize, second: usize, powers: usize, bytes: usize): f64 {
   let sum: u64 = 0;
-  const bytes = <usize>words * 8;
-  for (let word: usize = 0; word < bytes; word += 8) {
-    const both = load<u64>(first + word) & load<u64>(second + word);
-    for (let digit = 0; digit < depth; digit++)
-      sum += popcnt<u64>(both & load<u64>(digits + <usize>digit * bytes + word)) << (<u64>digit);
-  }
+  for (let word: usize = 0; word < bytes; word += 8)
+    sum += popcnt<u64>(load<u64>(first + word) & load<u64>(second + word)) * load<u64>(powers + word);
   return <f64>(<i64>sum);
 }
 
@@ -434,17 +435,15 @@ export function fillFromPlanes(
   others: usize,
   count: i32,
   planes: usize,
-  digits: usize,
-  depth: i32,
-  words: i32,
+  powers: usize,
+  bytes: usize,
 ): void {
-  const bytes = <usize>words * 8;
   const own = planes + <usize>feature * bytes;
   for (let at = 0; at < count; at++) {
     const v = int(others, at);
     for (let g = int(firsts, v), end = int(firsts, v + 1); g < end; g++)
-      setReal(line, g, weighPlanes(own, planes + <usize>g * bytes, digits, depth, words));
+      setReal(line, g, inline.always(weighPlanes(own, planes + <usize>g * bytes, powers, bytes)));
     const gap = int(gaps, v);
-    if (gap < size) setReal(line, gap, weighPlanes(own, planes + <usize>gap * bytes, digits, depth, words));
+    if (gap < size) setReal(line, gap, weighPlanes(own, planes + <usize>gap * bytes, powers, bytes));
   }
 }

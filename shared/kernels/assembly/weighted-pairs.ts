@@ -1,61 +1,97 @@
-// AssemblyScript. Weighted counts of pairs of features, for four sets of row weights at once.
+// AssemblyScript. Weighted counts of features, or of pairs of them, for up to eight sets of row weights at once.
+// The sums run in 32-bit lanes, as whole numbers of steps, and move to doubles before they can overflow.
 
-/** The 32 bytes at `at` are four counts. */
+const MOST_STEPS: f64 = 2 ** 31 - 1;
+/** The current row's eight weights, in steps. */
+const ROW = memory.data(32, 16);
+
+/** The 32 bytes at `at` are one cell's eight sums. */
 function add(at: usize, low: v128, high: v128): void {
-  v128.store(at, f64x2.add(v128.load(at), low));
-  v128.store(at, f64x2.add(v128.load(at, 16), high), 16);
+  v128.store(at, i32x4.add(v128.load(at), low));
+  v128.store(at, i32x4.add(v128.load(at, 16), high), 16);
 }
 
 /** Where a feature's pairs with itself and with earlier features begin. */
-function lineOf(counts: usize, feature: u32): usize {
-  return counts + <usize>(feature * (feature + 1)) * 16;
+function lineOf(sums: usize, feature: u32): usize {
+  return sums + <usize>(feature * (feature + 1)) * 16;
 }
 
-/** Adds each row's four weights to every pair of its features. `weights` holds four arrays of `rows`. */
-export function countFour(starts: usize, features: usize, rows: i32, weights: usize, counts: usize): void {
-  const stride = <usize>rows * 8;
+function addToFeatures(first: usize, end: usize, sums: usize): void {
+  const low = v128.load(ROW);
+  const high = v128.load(ROW, 16);
+  for (let at = first; at < end; at += 4) add(sums + <usize>load<u32>(at) * 32, low, high);
+}
+
+function addToPairs(first: usize, end: usize, sums: usize): void {
+  const low = v128.load(ROW);
+  const high = v128.load(ROW, 16);
+  let at = first;
+  // Two lines share each pass, which halves the loop exits that the processor cannot predict.
+  for (; at + 4 < end; at += 8) {
+    const later = load<u32>(at, 4);
+    const line = lineOf(sums, load<u32>(at));
+    const next = lineOf(sums, later);
+    for (let other = first; other <= at; other += 4) {
+      const offset = <usize>load<u32>(other) * 32;
+      add(line + offset, low, high);
+      add(next + offset, low, high);
+    }
+    add(next + <usize>later * 32, low, high);
+  }
+  if (at < end) addToFeatures(first, end, lineOf(sums, load<u32>(at)));
+}
+
+/** Adds the sums to `counts`, which holds an array of `cells` for each lane, and clears them. */
+function flush(sums: usize, cells: i32, lanes: i32, step: f64, counts: usize): void {
+  for (let lane = 0; lane < lanes; lane++) {
+    for (let cell = 0; cell < cells; cell++) {
+      const count = counts + <usize>(lane * cells + cell) * 8;
+      store<f64>(count, load<f64>(count) + step * <f64>load<i32>(sums + <usize>(cell * 8 + lane) * 4));
+    }
+  }
+  memory.fill(sums, 0, <usize>cells * 32);
+}
+
+/** `weights` holds an array of `rows` for each lane. Each is a whole multiple of 1/`steps`. */
+export function countRows(
+  starts: usize,
+  features: usize,
+  rows: i32,
+  weights: usize,
+  lanes: i32,
+  steps: f64,
+  isPairs: bool,
+  cells: i32,
+  sums: usize,
+  counts: usize,
+): void {
+  memory.fill(ROW, 0, 32);
+  memory.fill(sums, 0, <usize>cells * 32);
+  memory.fill(counts, 0, <usize>(cells * lanes) * 8);
+  let room = MOST_STEPS;
   for (let row = 0; row < rows; row++) {
-    const own = weights + <usize>row * 8;
-    const low = f64x2(load<f64>(own), load<f64>(own + stride));
-    const high = f64x2(load<f64>(own + 2 * stride), load<f64>(own + 3 * stride));
-    if (!v128.any_true(v128.or(low, high))) continue;
     const first = features + <usize>load<u32>(starts + <usize>row * 4) * 4;
     const end = features + <usize>load<u32>(starts + <usize>row * 4, 4) * 4;
-    let at = first;
-    // Two lines share each pass, which halves the loop exits that the processor cannot predict.
-    for (; at + 4 < end; at += 8) {
-      const later = load<u32>(at, 4);
-      const line = lineOf(counts, load<u32>(at));
-      const next = lineOf(counts, later);
-      for (let other = first; other <= at; other += 4) {
-        const offset = <usize>load<u32>(other) * 32;
-        add(line + offset, low, high);
-        add(next + offset, low, high);
+    // A row that occurs thousands of times weighs more than a lane holds, and goes in by instalments.
+    for (let paid: f64 = 0, part: f64 = MOST_STEPS; part === MOST_STEPS; paid += part) {
+      let heaviest = 0;
+      for (let lane = 0; lane < lanes; lane++) {
+        const owed = load<f64>(weights + <usize>(lane * rows + row) * 8) * steps - paid;
+        // The conversion saturates at MOST_STEPS.
+        const whole = max(<i32>owed, 0);
+        store<i32>(ROW + <usize>lane * 4, whole);
+        heaviest = max(heaviest, whole);
       }
-      add(next + <usize>later * 32, low, high);
+      part = <f64>heaviest;
+      if (part === 0) break;
+      if (part > room) {
+        flush(sums, cells, lanes, 1 / steps, counts);
+        room = MOST_STEPS;
+      }
+      room -= part;
+      if (isPairs) addToPairs(first, end, sums);
+      else addToFeatures(first, end, sums);
     }
-    if (at === end) continue;
-    const last = lineOf(counts, load<u32>(at));
-    for (let other = first; other <= at; other += 4) add(last + <usize>load<u32>(other) * 32, low, high);
   }
-}
-
-/** Adds each row's four weights to each of its features. */
-export function totalFour(starts: usize, features: usize, rows: i32, weights: usize, counts: usize): void {
-  const stride = <usize>rows * 8;
-  for (let row = 0; row < rows; row++) {
-    const own = weights + <usize>row * 8;
-    const low = f64x2(load<f64>(own), load<f64>(own + stride));
-    const high = f64x2(load<f64>(own + 2 * stride), load<f64>(own + 3 * stride));
-    const end = features + <usize>load<u32>(starts + <usize>row * 4, 4) * 4;
-    for (let at = features + <usize>load<u32>(starts + <usize>row * 4) * 4; at < end; at += 4)
-      add(counts + <usize>load<u32>(at) * 32, low, high);
-  }
-}
-
-/** Copies one of the four lanes to `out`. */
-export function takeLane(counts: usize, cells: i32, lane: i32, out: usize): void {
-  const from = counts + <usize>lane * 8;
-  for (let cell = 0; cell < cells; cell++)
-    store<f64>(out + <usize>cell * 8, load<f64>(from + <usize>cell * 32));
+  flush(sums, cells, lanes, 1 / steps, counts);
 }
