@@ -2,21 +2,24 @@ import type { Model } from '../models/model.js';
 import type { Link } from './dependencies.js';
 import { diagramOf } from './diagram.js';
 import { layOutInBranches } from './layout/branches.js';
-import { arrowOf, pathOf, round, thicknessOf, type Point, type Size } from './layout/geometry.js';
+import {
+  arrowOf,
+  estimateWidth,
+  pathOf,
+  round,
+  thicknessOf,
+  type Point,
+  type Size,
+} from './layout/geometry.js';
 import { layOutInLayers } from './layout/layers.js';
 import { markup, type Markup } from './markup.js';
 import type { RenderOptions } from './render.js';
-import { clip, displayWidth, formatStrength, printable } from './terminal.js';
+import { clip, formatStrength, printable } from './terminal.js';
 
 /** Beyond these, a layered layout takes many seconds. */
 const [MOST_LAYERED_BOXES, MOST_LAYERED_LINKS] = [150, 300];
 const [LONGEST_LINE, LINE_HEIGHT, PADDING] = [48, 17, 7];
 const ASPECT = 1.6;
-
-/** With no font to measure, this errs on the wide side. */
-function estimateWidth(text: string): number {
-  return 7.2 * displayWidth(text) + 2.6 * (text.match(/[A-Zmw%@]/g)?.length ?? 0);
-}
 
 function drawLink({ strength, direction }: Link, route: Point[], greatest: number): Markup {
   const { shaft, head } = direction === 'none' ? { shaft: pathOf(route), head: undefined } : arrowOf(route);

@@ -1,11 +1,12 @@
 import type { Model } from '../models/model.js';
+import type { Training } from '../models/training.js';
 import { findRules } from './rules.js';
-import { printable } from './terminal.js';
+import { formatTable, printable } from './terminal.js';
 import { describeGraph } from './text/graphs.js';
 import { describeRules } from './text/rules.js';
 import { describeVariable } from './text/variable.js';
 import { viewOf, type View, type ViewOptions } from './view.js';
-import { headlineOf } from './wording.js';
+import { headlineOf, spellOut } from './wording.js';
 
 const BRIEF_LINES = 20;
 
@@ -19,14 +20,19 @@ function describeView({ model, centre }: View, limit: number): string[] {
   return centre === undefined ? describeGraph(model, limit) : describeVariable(model, centre);
 }
 
+function describeTraining({ results = {}, warnings }: Training): string[] {
+  const cautions = [
+    'Warnings from reading the data',
+    ...warnings.map((warning) => `- ${printable(warning)}`),
+  ];
+  return [formatTable(spellOut(results)), warnings.length > 0 ? cautions.join('\n') : ''].filter(Boolean);
+}
+
 /** A model as text for a terminal. */
-export function describeModel(model: Model, options: TextOptions = {}): string {
-  const view = viewOf(model, options);
-  const body = describeView(view, options.brief ? BRIEF_LINES : Infinity);
-  const isWhole = !options.brief && view.centre === undefined;
-  const warnings = isWhole
-    ? (view.model.training?.warnings ?? []).map((warning) => `- ${printable(warning)}`)
-    : [];
-  const notes = warnings.length > 0 ? [`Warnings from reading the data\n${warnings.join('\n')}`] : [];
-  return [printable(headlineOf(view.model)), ...body, ...notes].join('\n\n');
+export function describeModel(whole: Model, options: TextOptions = {}): string {
+  const { model, centre } = viewOf(whole, options);
+  const body = describeView({ model, centre }, options.brief ? BRIEF_LINES : Infinity);
+  const notes =
+    model.training && !options.brief && centre === undefined ? describeTraining(model.training) : [];
+  return [printable(headlineOf(model)), ...body, ...notes].join('\n\n');
 }

@@ -1,9 +1,9 @@
 /** The sentences that the terminal and the page share. */
-import type { Variable } from '../data/variable.js';
+
 import type { Model } from '../models/model.js';
-import { isForest, type GenerativeModel, type Trait } from './dependencies.js';
+import { isForest, type GenerativeModel } from './dependencies.js';
 import type { Rule } from './rules.js';
-import { formatCount, formatPercent } from './terminal.js';
+import { formatCount, formatNumber, formatPercent } from './terminal.js';
 
 /** What a model is, such as "Bayesian network of 8 variables and 8 edges". */
 export function titleOf(model: Model): string {
@@ -33,26 +33,22 @@ export function headlineOf(model: Model): string {
   return origin ? `${titleOf(model)}, ${origin}` : titleOf(model);
 }
 
-export function explainStrength(model: GenerativeModel): string {
+/** Sentences, each short enough for a terminal's line. */
+export function explainStrength(model: GenerativeModel): string[] {
   const strength = 'Strength is mutual information in nats';
   switch (model.kind) {
     case 'bayes-net':
       return isForest(model.nodes)
-        ? `${strength}. Data cannot determine the direction of a tree's edges.`
-        : `${strength}, given the child's other parents, estimated by sampling.`;
+        ? [`${strength}.`, "Data cannot determine the direction of a tree's edges."]
+        : [`${strength}, given the child's other parents.`, 'It is estimated from a sample of the model.'];
     case 'markov-net':
-      return `${strength}, within each factor taken alone.`;
+      return [`${strength}, within each factor taken alone.`];
     case 'tree-mixture':
-      return `${strength}, averaged over the trees by weight.`;
+      return [
+        `${strength}, averaged over the trees by weight.`,
+        'Variables also depend on each other through which tree a row comes from.',
+      ];
   }
-}
-
-export function describeTrait(
-  variables: readonly Variable[],
-  { variable, state, probability, overall }: Trait,
-): string {
-  const { name, states } = variables[variable];
-  return `${name} = ${states[state]} (${formatPercent(probability)} against ${formatPercent(overall)})`;
 }
 
 /** Such as "yes (82.0% of 150 rows)". */
@@ -62,7 +58,19 @@ export function describeOutcome({ classes, rows }: Rule, names: readonly string[
   return `${names[state]} (${formatPercent(share)} of ${formatCount(rows, 'row')})`;
 }
 
-/** A camelCase name as words. */
-export function spellOut(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+function formatValue(value: unknown): string {
+  if (typeof value === 'number') return formatNumber(value);
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (Array.isArray(value)) return value.map(formatValue).join(', ') || 'none';
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
+/** An object's fields for a reader: camelCase names as words, and values as text. */
+export function spellOut(facts: object): [name: string, value: string][] {
+  return Object.entries(facts)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => [
+      name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
+      formatValue(value),
+    ]);
 }

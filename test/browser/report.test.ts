@@ -135,6 +135,22 @@ test("a mixture's weights follow the evidence, and each tree can be seen alone",
   expect(await page.locator('.edge').count()).toBe(1);
 });
 
+test('a card with many states shows the likeliest', async () => {
+  const digits = { name: 'digit', states: [...'0123456789'] };
+  const [low, high] = [
+    [0.2, 0.2, 0.2, 0.2, 0.1, 0.1, 0, 0, 0, 0],
+    [0, 0, 0, 0, 0, 0.2, 0.2, 0.2, 0.2, 0.2],
+  ];
+  const nodes = [
+    { parents: [], table: [0.9, 0.1] },
+    { parents: [0], table: [...low, ...high] },
+  ];
+  await open({ ...lawn, variables: [lawn.variables[0], digits], nodes });
+  expect(await textsOf('.card [data-variable="1"] .label')).toEqual([...'01235']);
+  await click(bar(0, 1));
+  expect(await textsOf('.card [data-variable="1"] .label')).toEqual([...'56789']);
+});
+
 test('a Markov network gives normalised answers', async () => {
   const factors = [
     [0, 1],

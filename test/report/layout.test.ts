@@ -58,7 +58,7 @@ test('a hub has its neighbours on both sides', () => {
 
 test('a map gives every variable a place of its own, linked or not', () => {
   const edges = Array.from({ length: 60 }, (_, at) => ({ from: at >> 2, to: at + 1, direction: 'none' }));
-  const { width, height, centres } = scatter(80, edges, 1.5);
+  const { width, height, centres } = scatter(80, edges, { width: 900, height: 600 });
   expect(centres.every(({ x, y }) => x > 0 && x < width && y > 0 && y < height)).toBe(true);
   expect(new Set(centres.map(({ x, y }) => `${Math.round(x)} ${Math.round(y)}`)).size).toBe(80);
 });

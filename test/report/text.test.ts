@@ -33,7 +33,8 @@ test('draws a tree', () => {
        ├─ v4  0.264  ████████████████
        └─ v3  0.229  █████████████▉
 
-    Strength is mutual information in nats. Data cannot determine the direction of a tree's edges."
+    Strength is mutual information in nats.
+    Data cannot determine the direction of a tree's edges."
   `);
 });
 
@@ -47,7 +48,8 @@ test("lists a network's edges and blankets, and marks an undetermined direction"
     sprinkler  →  wet       0.270  ███████████▊
     season     ⇢  rain      0.148  ██████▌
 
-    Strength is mutual information in nats, given the child's other parents, estimated by sampling.
+    Strength is mutual information in nats, given the child's other parents.
+    It is estimated from a sample of the model.
     ⇢ marks 1 edge whose direction data cannot determine.
 
     Markov blankets (given these, no other variable tells more)
@@ -75,14 +77,15 @@ test("lists a mixture's components and warnings", () => {
     "Mixture of 2 trees over 3 variables, learned by tree-mixture from 1,200 rows
 
     Components by weight, with the states that set each apart
-    2  75.0%  ████████  c = yes (78.0% against 61.0%), b = yes (90.0% against 73.0%)
-    1  25.0%  ██▋       b = no (78.0% against 27.0%), c = no (90.0% against 39.0%)
+    2  75.0%  ████████  c = yes, b = yes, a = yes
+    1  25.0%  ██▋       b = no, c = no, a = no
 
     Dependencies, strongest first
     a  ─  c  0.109  ████████████████
     a  ─  b  0.036  █████▍
 
     Strength is mutual information in nats, averaged over the trees by weight.
+    Variables also depend on each other through which tree a row comes from.
 
     Warnings from reading the data
     - Column "id" is left out."

@@ -5,7 +5,7 @@ import { formatNumber } from '../terminal.js';
 
 export type Curve = NonNullable<Training['curve']>;
 
-const [WIDTH, HEIGHT] = [520, 240];
+const [WIDTH, HEIGHT] = [460, 270];
 const PLOT = { left: 62, right: WIDTH - 30, top: 8, bottom: HEIGHT - 40 };
 const COLOURS = 8;
 /** With more points than this, a line has no dots. */

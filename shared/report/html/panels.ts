@@ -3,7 +3,7 @@ import type { Training } from '../../models/training.js';
 import type { GenerativeModel } from '../dependencies.js';
 import { markup, type Content, type Markup } from '../markup.js';
 import type { Rules } from '../rules.js';
-import { formatNumber, formatPercent } from '../terminal.js';
+import { formatPercent } from '../terminal.js';
 import { explainStrength, spellOut } from '../wording.js';
 import { drawCurve } from './curve.js';
 
@@ -18,7 +18,7 @@ export function graphPanels(model: GenerativeModel): Content {
   const note = 'Weights follow the evidence. Beside each tree are the states that set it apart.';
   return [
     model.kind === 'tree-mixture' && panel('components', 'Components', note),
-    panel('strongest', 'Strongest dependencies', explainStrength(model)),
+    panel('strongest', 'Strongest dependencies', explainStrength(model).join(' ')),
   ];
 }
 
@@ -33,11 +33,9 @@ export function treePanels({ importance }: Rules): Content {
   );
 }
 
-function formatValue(value: unknown): string {
-  if (typeof value === 'number') return formatNumber(value);
-  if (typeof value === 'boolean') return value ? 'yes' : 'no';
-  if (Array.isArray(value)) return value.map(formatValue).join(', ') || 'none';
-  return typeof value === 'string' ? value : JSON.stringify(value);
+function listFacts(facts: object): Markup {
+  const rows = spellOut(facts).map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`);
+  return markup`<dl>${rows}</dl>`;
 }
 
 export function trainingPanels({
@@ -49,14 +47,12 @@ export function trainingPanels({
   curve,
   warnings,
 }: Training): Content {
-  const facts = Object.entries({ algorithm, rows, ...results, ...options, seed: String(seed) })
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => markup`<dt>${spellOut(name)}</dt><dd>${formatValue(value)}</dd>`);
+  const facts = markup`${listFacts({ algorithm, rows, ...results })}<h3>Options</h3>${listFacts({ ...options, seed })}`;
   const cautions = markup`<ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul>`;
   return [
     curve?.series.some(({ points }) => points.length > 0) &&
       panel('curve', 'Learning curve', false, drawCurve(curve)),
     warnings.length > 0 && panel('warnings', 'Warnings from reading the data', false, cautions),
-    panel('training', 'How it was learned', false, markup`<dl>${facts}</dl>`),
+    panel('training', 'How it was learned', false, facts),
   ];
 }

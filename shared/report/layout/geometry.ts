@@ -1,4 +1,5 @@
 import type { Link } from '../dependencies.js';
+import { displayWidth } from '../terminal.js';
 
 export interface Point {
   x: number;
@@ -53,3 +54,14 @@ export function arrowOf(route: readonly Point[]): { shaft: string; head: string 
 /** The width of an edge's line, for its share of the greatest strength. */
 export const thicknessOf = (strength: number, greatest: number): number =>
   round(1 + (5 * strength) / (greatest || 1));
+
+/** The width of a text at 13 pixels. With no font to measure, this errs on the wide side. */
+export function estimateWidth(text: string): number {
+  return 7.2 * displayWidth(text) + 2.6 * (text.match(/[A-Zmw%@]/g)?.length ?? 0);
+}
+
+export const aspectOf = ({ width, height }: Size): number => width / height || 1;
+
+/** The scale at which a picture just fills a window. */
+export const scaleToFit = (picture: Size, frame: Size): number =>
+  Math.min(frame.width / picture.width, frame.height / picture.height);

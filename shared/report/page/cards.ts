@@ -1,38 +1,83 @@
 /** Some variables as cards with their bars, and the edges among them. */
 import type { Link } from '../dependencies.js';
-import { arrowOf, pathOf, thicknessOf, type Point, type Size } from '../layout/geometry.js';
+import {
+  arrowOf,
+  aspectOf,
+  estimateWidth,
+  pathOf,
+  thicknessOf,
+  type Point,
+  type Size,
+} from '../layout/geometry.js';
 import { layOutInLayers } from '../layout/layers.js';
 import { linksWithin, otherEnd } from '../links.js';
 import { formatNumber, formatStrength } from '../terminal.js';
 import { stateBar } from './bars.js';
-import { button, html, svg } from './dom.js';
+import { button, fill, html, svg } from './dom.js';
 import type { Session } from './session.js';
 
 /** These agree with style.css, so that cards need not be measured. */
-const [CARD_WIDTH, HEADER_HEIGHT, ROW_HEIGHT, FRAME_HEIGHT] = [156, 26, 20, 6];
+const [HEADER_HEIGHT, ROW_HEIGHT, FRAME_HEIGHT] = [26, 20, 6];
+/** The room beside a name, and beside a state. */
+const [BADGE_WIDTH, FIGURE_WIDTH] = [40, 72];
+const [NARROWEST, WIDEST] = [140, 230];
 const MOST_ROWS = 6;
+const BOLD = 1.12;
 
 /** A picture for the viewport. */
 export interface Drawing extends Size {
   element: HTMLElement;
   /** How to read it. */
   caption: string;
+
   /** Marks the selection and the evidence, and returns the selected variable's part. */
   refresh(): Element | undefined;
 }
 
 function sizeOf(session: Session, variable: number): Size {
-  const rows = Math.min(MOST_ROWS, session.variables[variable].states.length);
-  return { width: CARD_WIDTH, height: HEADER_HEIGHT + rows * ROW_HEIGHT + FRAME_HEIGHT };
+  const { name, states } = session.variables[variable];
+  const rows = states.slice(0, MOST_ROWS);
+  const wanted = Math.max(
+    BOLD * estimateWidth(name) + BADGE_WIDTH,
+    ...rows.map((state) => estimateWidth(state) + FIGURE_WIDTH),
+  );
+  return {
+    width: Math.round(Math.max(NARROWEST, Math.min(WIDEST, wanted))),
+    height: HEADER_HEIGHT + rows.length * ROW_HEIGHT + FRAME_HEIGHT,
+  };
+}
+
+/** A card with too many states for its rows shows the likeliest, in the variable's own order. */
+function pickStates({ variables, answer, prior }: Session, variable: number): number[] {
+  const states = [...variables[variable].states.keys()];
+  if (states.length <= MOST_ROWS) return states;
+  const [now, before] = [answer, prior].map((each) => each?.marginals[variable]);
+  if (now && before) states.sort((a, b) => now[b] - now[a] || before[b] - before[a]);
+  return states.slice(0, MOST_ROWS - 1).sort((a, b) => a - b);
+}
+
+function fillStates(session: Session, variable: number, list: HTMLElement): void {
+  const states = pickStates(session, variable);
+  if (list.dataset.states === states.join()) return;
+  list.dataset.states = states.join();
+  const focused = list.querySelector<HTMLElement>(':focus')?.dataset.state;
+  fill(
+    list,
+    states.map((state) => stateBar(session, variable, state, -1)),
+  );
+  if (focused)
+    (list.querySelector<HTMLElement>(`[data-state="${focused}"]`) ?? list.querySelector('button'))?.focus();
 }
 
 /** `unseen` is how many of its neighbours are not in the picture. */
 function drawCard(session: Session, variable: number, { x, y }: Point, unseen: number): HTMLElement {
   const { name, states } = session.variables[variable];
   const { width, height } = sizeOf(session, variable);
-  const shown = states.length > MOST_ROWS ? MOST_ROWS - 1 : states.length;
+  const rest = states.length - pickStates(session, variable).length;
   const select = (): void => session.select(variable);
-  const style = `left:${x - width / 2}px;top:${y - height / 2}px;width:${width}px;height:${height}px`;
+  // The size of type at which the name fills the card, for when it is seen from far.
+  const filling = (13 * (width - 12)) / (BOLD * estimateWidth(name) || 1);
+  const style = `left:${x - width / 2}px;top:${y - height / 2}px;width:${width}px;height:${height}px;--filling:${filling}px`;
   return html(
     'div',
     { class: 'card', role: 'group', 'aria-label': name, style },
@@ -42,9 +87,8 @@ function drawCard(session: Session, variable: number, { x, y }: Point, unseen: n
       html('span', { class: 'label' }, name),
       unseen > 0 && html('span', { class: 'badge', title: 'Neighbours that are not shown' }, `+${unseen}`),
     ),
-    states.slice(0, shown).map((_, state) => stateBar(session, variable, state, -1)),
-    shown < states.length &&
-      button({ class: 'rest', tabindex: -1 }, select, `${states.length - shown} more states`),
+    html('div', { class: 'list' }),
+    rest > 0 && button({ class: 'rest', tabindex: -1 }, select, `${rest} rarer states`),
   );
 }
 
@@ -78,11 +122,11 @@ function captionOf({ variables, links: all }: Session, members: number[], links:
 }
 
 /** The ends of `links` are positions in `members`. */
-export function drawCards(session: Session, members: number[], links: Link[], aspect: number): Drawing {
+export function drawCards(session: Session, members: number[], links: Link[], frame: Size): Drawing {
   const { width, height, centres, routes } = layOutInLayers(
     members.map((member) => sizeOf(session, member)),
     links,
-    aspect,
+    aspectOf(frame),
   );
   const inside = new Set(members);
   const cards = members.map((member, at) => {
@@ -103,6 +147,7 @@ export function drawCards(session: Session, members: number[], links: Link[], as
   const refresh = (): Element | undefined => {
     const selected = members.indexOf(session.selected);
     cards.forEach((card, at) => {
+      fillStates(session, members[at], card.querySelector('.list') as HTMLElement);
       card.classList.toggle('selected', at === selected);
       card.classList.toggle('observed', session.question.evidence.has(members[at]));
     });

@@ -25,7 +25,9 @@ function describeQuality({ exact, converged }: Answer): Child {
 function describeAnswer({ isBusy, answer, refusal, question }: Session): Child {
   if (isBusy) return html('span', { class: 'working' }, 'Working…');
   const chance =
-    answer && question.evidence.size > 0 && `Chance of this evidence: ${formatChance(answer.logProbability)}`;
+    answer &&
+    question.evidence.size > 0 &&
+    `Chance of this evidence${question.component === undefined ? '' : ' in this tree'}: ${formatChance(answer.logProbability)}`;
   return [
     refusal !== undefined && html('span', { class: 'refusal', role: 'alert' }, refusal),
     chance && html('span', { class: 'chance' }, chance),

@@ -1,5 +1,6 @@
 /** The graph, whole or around the selected variable. */
 import type { Link } from '../dependencies.js';
+import { scaleToFit } from '../layout/geometry.js';
 import { backboneOf, linksByVariable, linksWithin, markovBlanket, otherEnd } from '../links.js';
 
 import { paintBars } from './bars.js';
@@ -11,20 +12,24 @@ import { Viewport } from './viewport.js';
 
 /** A larger model is drawn whole as a map, and opens on a neighbourhood. */
 const [MOST_CARDS, MOST_CARD_LINKS] = [60, 140];
-/** A neighbourhood holds the Markov blanket, up to the greater number; further variables fill it to the lesser. */
-const [FEWEST_NEIGHBOURS, MOST_NEIGHBOURS] = [9, 14];
+/** A neighbourhood is the largest of these sizes that can be read without zooming. */
+const NEIGHBOURHOOD_SIZES = [15, 11, 8, 6];
+const READABLE_SCALE = 0.68;
+/** Variables beyond a smaller Markov blanket fill a neighbourhood up to this size. */
+const FILLED_SIZE = 11;
 
 /** Some variables around one, and links among them by position. Where all are linked to all, the weakest go. */
 function neighbourhoodOf(
   all: Link[],
   variables: number,
   centre: number,
+  size: number,
 ): { members: number[]; links: Link[] } {
   const incident = linksByVariable(all, variables);
-  const found = new Set([centre, ...markovBlanket(incident, centre).slice(0, MOST_NEIGHBOURS)]);
+  const found = new Set([centre, ...markovBlanket(incident, centre).slice(0, size - 1)]);
   for (const member of found) {
     for (const link of incident[member])
-      if (found.size <= FEWEST_NEIGHBOURS) found.add(otherEnd(link, member));
+      if (found.size < Math.min(size, FILLED_SIZE)) found.add(otherEnd(link, member));
   }
   const members = [...found];
   const within = linksWithin(all, members);
@@ -58,13 +63,13 @@ export class GraphView {
   start(): void {
     const { session } = this;
     this.loadLinks();
-    this.isWhole = this.fitsOnCards && session.data.start === undefined;
-    session.watch(['links'], () => {
+    this.setWhole(this.fitsOnCards && session.data.start === undefined);
+    session.listen('links', () => {
       this.loadLinks();
-      this.setWhole(this.isWhole);
+      this.draw();
     });
-    session.watch(['question'], () => this.drawing?.refresh());
-    session.watch(['selection'], () => this.follow());
+    session.listen('question', () => this.drawing?.refresh());
+    session.listen('selection', () => this.follow());
   }
 
   private get fitsOnCards(): boolean {
@@ -87,8 +92,16 @@ export class GraphView {
   private drawWhole(): Drawing {
     const { session, links, viewport } = this;
     return this.fitsOnCards
-      ? drawCards(session, [...session.variables.keys()], links, viewport.aspect)
-      : drawMap(session, links, viewport.aspect);
+      ? drawCards(session, [...session.variables.keys()], links, viewport.frame)
+      : drawMap(session, links, viewport.frame);
+  }
+
+  private drawNeighbourhood([size, ...smaller] = NEIGHBOURHOOD_SIZES): Drawing {
+    const { session, viewport } = this;
+    const { members, links } = neighbourhoodOf(this.links, session.variables.length, session.selected, size);
+    const drawing = drawCards(session, members, links, viewport.frame);
+    const isReadable = scaleToFit(drawing, viewport.frame) >= READABLE_SCALE;
+    return isReadable || smaller.length === 0 ? drawing : this.drawNeighbourhood(smaller);
   }
 
   private draw(): void {
@@ -97,12 +110,9 @@ export class GraphView {
       this.drawing = this.whole ??= this.drawWhole();
       // The whole drawing is kept while out of sight, where its bars miss the answers.
       paintBars(session, this.drawing.element);
-    } else {
-      const { members, links } = neighbourhoodOf(this.links, session.variables.length, session.selected);
-      this.drawing = drawCards(session, members, links, viewport.aspect);
-    }
+    } else this.drawing = this.drawNeighbourhood();
     fill(this.caption, this.drawing.caption);
-    viewport.show(this.drawing.element, this.drawing);
+    viewport.show(this.drawing);
     this.drawing.refresh();
   }
 

@@ -1,6 +1,14 @@
 /** A large model as a map: a dot for each variable, which takes colour as the evidence moves it. */
 import type { Link } from '../dependencies.js';
-import { pathOf, round, thicknessOf } from '../layout/geometry.js';
+import {
+  estimateWidth,
+  pathOf,
+  round,
+  scaleToFit,
+  thicknessOf,
+  type Point,
+  type Size,
+} from '../layout/geometry.js';
 import { scatter } from '../layout/scatter.js';
 import { clip } from '../terminal.js';
 import type { Drawing } from './cards.js';
@@ -10,9 +18,30 @@ import type { Session } from './session.js';
 const CAPTION =
   'A dot takes colour as the evidence moves it. Click one to select it, and choose Neighbourhood to see around it.';
 
-export function drawMap(session: Session, links: Link[], aspect: number): Drawing {
+const [MOST_LABELS, LONGEST_LABEL, LABEL_HEIGHT] = [100, 24, 18];
+
+/** Names for the selected and observed variables, then for the most moved or most linked, where they have room. */
+function drawLabels(session: Session, centres: readonly Point[], scale: number): SVGElement[] {
+  const { variables, incident, selected, question } = session;
+  const interest = variables.map(
+    (_, variable) => 1000 * session.shiftOf(variable) + incident[variable].length,
+  );
+  const ranked = [...interest.keys()].sort((a, b) => interest[b] - interest[a]).slice(0, MOST_LABELS);
+  const placed: (Point & { text: string; width: number })[] = [];
+  for (const variable of new Set([selected, ...question.evidence.keys(), ...ranked])) {
+    const text = clip(variables[variable].name, LONGEST_LABEL);
+    const label = { ...centres[variable], text, width: estimateWidth(text) };
+    const isClear = ({ x, y, width }: typeof label): boolean =>
+      scale * Math.abs(x - label.x) > (width + label.width) / 2 ||
+      scale * Math.abs(y - label.y) > LABEL_HEIGHT;
+    if (placed.every(isClear)) placed.push(label);
+  }
+  return placed.map(({ x, y, text }) => svg('text', { x, y: y - 4, dy: '-0.4em' }, text));
+}
+
+export function drawMap(session: Session, links: Link[], frame: Size): Drawing {
   const { variables, incident } = session;
-  const { width, height, centres } = scatter(variables.length, links, aspect);
+  const { width, height, centres } = scatter(variables.length, links, frame);
 
   // One path for all the edges of each thickness keeps the document small.
   const bundles = new Map<number, string>();
@@ -43,19 +72,13 @@ export function drawMap(session: Session, links: Link[], aspect: number): Drawin
       dot.classList.toggle('observed', question.evidence.has(variable));
       dot.classList.toggle('selected', variable === selected);
     });
-    const named = [...new Set([...question.evidence.keys(), selected])];
-    fill(
-      labels,
-      named.map((variable) => {
-        const { x, y } = centres[variable];
-        return svg('text', { x, y, dy: '-0.9em' }, clip(variables[variable].name, 40));
-      }),
-    );
+    fill(labels, drawLabels(session, centres, scaleToFit({ width, height }, frame)));
     return dots[selected];
   };
   return {
     element: html('div', { class: 'drawing map' }, picture),
     caption: CAPTION,
+
     width,
     height,
     refresh,

@@ -42,9 +42,13 @@ export class Session {
     return this.pending !== undefined;
   }
 
+  listen(change: Change, listener: () => void): void {
+    this.listeners.push([change, listener]);
+  }
+
   /** Calls `listener` now, and after each of these changes. */
   watch(changes: Change[], listener: () => void): void {
-    for (const change of changes) this.listeners.push([change, listener]);
+    for (const change of changes) this.listen(change, listener);
     listener();
   }
 

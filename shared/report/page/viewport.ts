@@ -1,4 +1,5 @@
-import type { Point, Size } from '../layout/geometry.js';
+import { scaleToFit, type Point, type Size } from '../layout/geometry.js';
+import type { Drawing } from './cards.js';
 import { button, html } from './dom.js';
 
 const [LARGEST_FIT, LARGEST_SCALE] = [1.15, 4];
@@ -49,14 +50,15 @@ export class Viewport {
     });
   }
 
-  get aspect(): number {
-    return this.element.offsetWidth / this.element.offsetHeight || 1;
+  /** A little less than the room there is, so that a fitted drawing brings no scroll bars. */
+  get frame(): Size {
+    return { width: this.element.offsetWidth - 2, height: this.element.offsetHeight - 2 };
   }
 
-  show(drawing: HTMLElement, size: Size): void {
-    this.size = size;
-    Object.assign(drawing.style, { width: `${size.width}px`, height: `${size.height}px` });
-    this.sheet.replaceChildren(drawing);
+  show(drawing: Drawing): void {
+    this.size = drawing;
+    Object.assign(drawing.element.style, { width: `${drawing.width}px`, height: `${drawing.height}px` });
+    this.sheet.replaceChildren(drawing.element);
     this.fit();
   }
 
@@ -75,8 +77,7 @@ export class Viewport {
   }
 
   private get fittingScale(): number {
-    const { offsetWidth, offsetHeight } = this.element;
-    return Math.min(LARGEST_FIT, (offsetWidth - 2) / this.size.width, (offsetHeight - 2) / this.size.height);
+    return Math.min(LARGEST_FIT, scaleToFit(this.size, this.frame));
   }
 
   private fit(): void {

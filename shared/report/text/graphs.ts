@@ -18,7 +18,7 @@ import {
   formatTable,
   printable,
 } from '../terminal.js';
-import { describeTrait, explainStrength } from '../wording.js';
+import { explainStrength } from '../wording.js';
 import { outline } from './outline.js';
 
 const ARROWS = { compelled: '→', reversible: '⇢', none: '─' };
@@ -26,7 +26,7 @@ const BAR_WIDTH = 16;
 /** A tree's drawing already shows its Markov blankets, so those of a larger one are not listed again. */
 const MOST_REPEATED = 1000;
 
-export function strengthCells({ strength }: Link, strongest: Link): string[] {
+function strengthCells({ strength }: Link, strongest: Link): string[] {
   return [formatStrength(strength), formatBar(strength / (strongest.strength || 1), BAR_WIDTH)];
 }
 
@@ -48,10 +48,10 @@ export function listLinks(variables: readonly Variable[], links: readonly Link[]
   ]);
 }
 
-export function explainArrows(links: readonly Link[]): string[] {
+export function explainLinks(model: GenerativeModel, links: readonly Link[]): string {
   const open = links.filter(({ direction }) => direction === 'reversible').length;
-  if (open === 0) return [];
-  return [`${ARROWS.reversible} marks ${formatCount(open, 'edge')} whose direction data cannot determine.`];
+  const arrows = `${ARROWS.reversible} marks ${formatCount(open, 'edge')} whose direction data cannot determine.`;
+  return [...explainStrength(model), ...(open > 0 ? [arrows] : [])].join('\n');
 }
 
 function drawForest({ variables, nodes }: BayesNet, links: readonly Link[], incident: Link[][]): string {
@@ -93,8 +93,8 @@ function listComponents(
     formatPercent(weight),
     formatBar(weight / heaviestFirst[0][1].weight, 8),
     traits
-      .slice(0, 2)
-      .map((trait) => describeTrait(variables, trait))
+      .slice(0, limit < Infinity ? 2 : undefined)
+      .map(({ variable, state }) => `${variables[variable].name} = ${variables[variable].states[state]}`)
       .join(', '),
   ]);
   return `Components by weight, with the states that set each apart\n${table}`;
@@ -117,7 +117,7 @@ export function describeGraph(model: GenerativeModel, limit: number): string[] {
       isTree && links.length <= limit
         ? drawForest(model, links, incident)
         : `Dependencies, strongest first\n${listLinks(variables, links, limit)}`,
-      [explainStrength(model), ...explainArrows(links)].join('\n'),
+      explainLinks(model, links),
     );
     // In a mixture every variable says something of the component, so no small blanket exists.
     if (model.kind !== 'tree-mixture' && limit === Infinity) {

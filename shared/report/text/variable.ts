@@ -2,8 +2,8 @@ import { findDependencies, type GenerativeModel } from '../dependencies.js';
 import { linksByVariable, markovBlanket } from '../links.js';
 import { tablesOf, type Table } from '../tables.js';
 import { formatPercent, formatTable, printable } from '../terminal.js';
-import { explainStrength } from '../wording.js';
-import { explainArrows, listLinks } from './graphs.js';
+
+import { explainLinks, listLinks } from './graphs.js';
 
 function drawTable(table: Table): string {
   const head = [...table.given.map(({ name }) => name), ...table.columns];
@@ -21,7 +21,7 @@ export function describeVariable(model: GenerativeModel, variable: number): stri
   const links = incident[variable];
   const edges =
     links.length > 0
-      ? [listLinks(variables, links, Infinity), [explainStrength(model), ...explainArrows(links)].join('\n')]
+      ? [listLinks(variables, links, Infinity), explainLinks(model, links)]
       : [printable(`${variables[variable].name} is linked to nothing.`)];
   if (model.kind === 'tree-mixture')
     return [...edges, 'Each tree has its own table. Choose one with --component.'];
