@@ -1,17 +1,50 @@
 import type { Command } from 'commander';
-import program from '../../shared/algorithms/score/program.js';
-import { addExample, printResult } from '../command.js';
-import { addJobFlags, formatSummary, runJobCommand, type JobFlags } from '../job-command.js';
+import program, { type ScoreSummary } from '../../shared/algorithms/score/program.js';
+import { formatNumber, formatTable } from '../../shared/report/terminal.js';
+import { configureQuery } from '../query-command.js';
+
+function describeOddest(oddest: ScoreSummary['oddest']): string {
+  const rows = oddest.flatMap(({ row, logLikelihood, surprises }) => {
+    const telling = surprises.filter(({ nats }, at) => at === 0 || (nats ?? Infinity) >= 1);
+    const reasons = telling.map(({ column, state, expected, nats }) => [
+      `${column} = ${state}`,
+      expected,
+      nats === null ? 'impossible' : describeOdds(nats),
+    ]);
+    const head = [row, logLikelihood === null ? '-inf' : logLikelihood.toFixed(2)];
+    return reasons.length === 0
+      ? [head]
+      : reasons.map((reason, at) => [...(at === 0 ? head : ['', '']), ...reason]);
+  });
+  const titles = ['row', 'log-likelihood', 'surprising cell', 'expected', 'odds against'];
+  const isExplained = oddest.some(({ surprises }) => surprises.length > 0);
+  return `The least likely rows:\n${formatTable([titles.slice(0, isExplained ? 5 : 2), ...rows])}`;
+}
+
+function describeOdds(nats: number): string {
+  const digits = nats / Math.LN10;
+  return `${digits < 7 ? formatNumber(Number(Math.exp(nats).toPrecision(2))) : `10^${Math.round(digits)}`} to 1`;
+}
+
+function describe(summary: ScoreSummary): string {
+  const { rows, meanLogLikelihood, impossibleRows, meanOfPossibleRows, klDivergence, standardError, oddest } =
+    summary;
+  const figures: (string | number)[][] = [
+    ['rows', rows],
+    ['mean log-likelihood', meanLogLikelihood ?? '-inf'],
+  ];
+  if (impossibleRows > 0) figures.push(['rows of probability zero', impossibleRows]);
+  if (meanOfPossibleRows !== undefined) figures.push(['mean of the other rows', meanOfPossibleRows]);
+  if (klDivergence !== undefined) figures.push(['KL divergence', klDivergence ?? 'not finite']);
+  if (typeof standardError === 'number') figures.push(['its standard error', standardError]);
+  return formatTable(figures) + (oddest.length > 0 ? `\n\n${describeOddest(oddest)}` : '');
+}
 
 export function configure(command: Command): void {
-  command
-    .argument('<MODEL>', 'the model')
-    .argument('<DATA...>', 'files, folders, s3:// addresses, or - for standard input')
-    .option('-o, --output <FILE>', 'where to write the scores');
-  addExample(command, 'score model.json visits.csv -o scores.csv');
-  addJobFlags(command, program, ['model']).action(async (model: string, data: string[], flags: JobFlags) => {
-    const result = await runJobCommand(program, data, flags, { model });
-    if (result && flags.output !== '-')
-      printResult(flags, result.summary, () => formatSummary(result.summary));
+  configureQuery(command, {
+    program,
+    writes: "each row's score",
+    examples: ['score model.json visits.csv -o scores.csv', 'score model.json test.csv --against truth.bif'],
+    describe,
   });
 }

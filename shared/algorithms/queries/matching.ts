@@ -1,10 +1,11 @@
 /** Finds a model's variables among the columns of a table. */
-import { cellRulesOf, type CellRules } from '../../data/cells.js';
-import { selectColumns } from '../../data/names.js';
+import { cellEncoder, cellRulesOf, UNSEEN, type CellRules } from '../../data/cells.js';
+import { matchNames, selectColumns } from '../../data/names.js';
 import type { ReadOptions } from '../../data/options.js';
-import type { RawTable } from '../../data/partition.js';
+import { readRawChunks, releaseTable, sliceRows, type RawTable } from '../../data/partition.js';
 import { scanTable } from '../../data/scan.js';
 import type { Encoding } from '../../data/table.js';
+import type { Variable } from '../../data/variable.js';
 import type { Job, Ref } from '../../engine/contract.js';
 import { InputError, listNames } from '../../errors.js';
 import type { ModelOutline } from './model.js';
@@ -14,26 +15,143 @@ export interface QueryTable extends RawTable {
   rules: CellRules;
 }
 
-export async function openTable(job: Job<ReadOptions>): Promise<QueryTable> {
-  const table = await scanTable(job, job.input, { ...job.options, columns: undefined, exclude: undefined });
-  for (const warning of table.warnings) job.warn(warning);
-  return { ...table, rules: cellRulesOf(job.options) };
+/** A cell means what it meant in training, unless the options say more. */
+function inheritRules(
+  options: ReadOptions,
+  { missing, ignoreCase }: ModelOutline['trainingOptions'],
+): CellRules {
+  const tokens = [...(Array.isArray(missing) ? missing.map(String) : []), ...(options.missing ?? [])];
+  return cellRulesOf({ missing: tokens, ignoreCase: options.ignoreCase ?? ignoreCase === true });
 }
 
-/** Gives each variable its column. One that has none is unknown in every row; `target` is so in any case. */
+const namesOf = (variables: readonly Variable[]): string[] => variables.map(({ name }) => name);
+
+/**
+ * Each variable's position in a file of some width that has no names, if that can be told. A file that is
+ * one column short of the model lacks the `target`.
+ */
+function placeByOrder(variables: readonly Variable[], width: number, target?: number): number[] | undefined {
+  const own = variables.map(({ name }) => (/^X(0|[1-9]\d*)$/.test(name) ? Number(name.slice(1)) : -1));
+  // A model of a headerless file knows its columns' positions, even if it left some out.
+  const hasPositions = !own.includes(-1) && (own.includes(0) || width !== variables.length);
+  const places = hasPositions ? own : [...variables.keys()];
+  const needed = places.reduce((most, place) => Math.max(most, place + 1), 0);
+  if (width === needed || (hasPositions && width > needed)) return places;
+  if (target === undefined || width !== needed - 1) return undefined;
+  return places.map((place, at) => (at === target ? -1 : place - Number(place > places[target])));
+}
+
+/** The model knows better than the reader's guess whether a file's first line holds names. */
+async function findHeader(
+  job: Job,
+  table: QueryTable,
+  variables: Variable[],
+  target?: number,
+): Promise<boolean> {
+  const { columns, dialect, rules } = table;
+  const countNames = (cells: string[]): number =>
+    matchNames(cells, namesOf(variables)).filter((at) => at >= 0).length;
+  if (dialect.hasHeader) {
+    if (countNames(columns) > Math.min(columns.length, variables.length) / 2) return true;
+    const places = placeByOrder(variables, columns.length, target);
+    const isState = (place: number, at: number): boolean =>
+      place < 0 ||
+      cellEncoder({ ...variables[at], other: undefined }, rules)(dialect.names[place]) !== UNSEEN;
+    return !places?.every(isState);
+  }
+  // The variables of a UAI file are named by numbers, which look like a row.
+  for await (const chunk of readRawChunks(job, sliceRows(table, 0, 1), [...columns.keys()])) {
+    return countNames(chunk.columns.map(({ values, codes }) => values[codes[0]])) === columns.length;
+  }
+  return false;
+}
+
+export async function openTable(
+  job: Job<ReadOptions>,
+  model: ModelOutline,
+  { spelled, target }: { spelled: boolean; target?: number },
+): Promise<QueryTable> {
+  const rules = inheritRules(job.options, model.trainingOptions);
+  const scan = async (header?: boolean): Promise<QueryTable> => {
+    const options = { ...job.options, ...rules, header, columns: undefined, exclude: undefined };
+    // Warnings wait until the reading is known to be the right one.
+    const warnings: string[] = [];
+    const quiet = { ...job, warn: (message: string) => warnings.push(message) };
+    return {
+      ...(await scanTable(quiet, job.input, options, { spelled, keepsEmptyRows: true })),
+      rules,
+      warnings,
+    };
+  };
+  const table = await job.once(async () => {
+    const first = await scan(job.options.header);
+    if (job.options.header !== undefined) return first;
+    const hasHeader = await job.once(async () =>
+      findHeader(job, first, await job.get(model.variables), target),
+    );
+    if (hasHeader === first.dialect.hasHeader) return first;
+    await releaseTable(job, first);
+    return scan(hasHeader);
+  });
+  for (const warning of table.warnings) job.warn(warning);
+  return table;
+}
+
+function findPositions(
+  job: Job,
+  table: RawTable,
+  variables: Variable[],
+  address: string,
+  target?: number,
+): number[] {
+  const [names, source] = [namesOf(variables), job.input[0]];
+  if (table.dialect.hasHeader) {
+    const positions = matchNames(table.columns, names);
+    if (positions.some((position) => position >= 0)) return positions;
+    throw new InputError(
+      `No column of ${source} is a variable of ${address}: it has ${listNames(table.columns, 5)}, and the model ` +
+        `has ${listNames(names, 5)}. Rename the columns, or pass --no-header if the first line is a row.`,
+    );
+  }
+  const positions = placeByOrder(variables, table.columns.length, target);
+  if (!positions) {
+    throw new InputError(
+      `${source} has no header and ${table.columns.length} columns, so they cannot be matched to the ` +
+        `${names.length} variables of ${address}. Add a first line that names them: ${listNames(names, 8)}.`,
+    );
+  }
+  if (positions.some((position, at) => position >= 0 && table.columns[position] !== names[at])) {
+    const used = names.filter((_, at) => positions[at] >= 0);
+    job.warn(`The data has no header, so its columns are taken to be ${listNames(used, 8)}, in that order.`);
+  }
+  return positions;
+}
+
+/** Gives each variable its column. One that has none, or an excluded one, is unknown in every row. */
 export async function matchColumns(
   job: Job<ReadOptions>,
   table: QueryTable,
   model: ModelOutline,
+  { target, title = 'the model' }: { target?: number; title?: string } = {},
 ): Promise<Encoding & { ref: Ref<Encoding> }> {
   const variables = await job.get(model.variables);
-  const names = variables.map(({ name }) => name);
-  const used = selectColumns(table.columns, job.options, `in ${job.input[0]}`);
-  const places = new Map(used.map((position) => [table.columns[position], position]));
-  const positions = names.map((name) => places.get(name) ?? -1);
+  const found = findPositions(job, table, variables, model.address, target);
+  const lacking = namesOf(variables).filter((_, at) => found[at] < 0 && at !== target);
+  if (lacking.length > 0) {
+    const [noun, pronoun] = lacking.length === 1 ? ['column', 'It counts'] : ['columns', 'They count'];
+    job.warn(
+      `The data lacks the ${noun} ${listNames(lacking, 8)} of ${title}. ${pronoun} as missing in every row.`,
+    );
+  }
+  // Options may name the columns of a headerless file as the model does.
+  const names = [...table.columns];
+  if (!table.dialect.hasHeader)
+    found.forEach((position, at) => position >= 0 && (names[position] = variables[at].name));
+  const used = new Set(selectColumns(names, job.options, `in ${job.input[0]}`));
+  const positions = found.map((position, at) => (used.has(position) || at === target ? position : -1));
   if (positions.every((position) => position < 0)) {
     throw new InputError(
-      `No column of ${job.input[0]} is a variable of ${model.address}. Name them ${listNames(names, 8)}.`,
+      `No variable of ${model.address} is left in ${job.input[0]}. Check --columns and --exclude.`,
     );
   }
   const encoding = { variables, positions, rules: table.rules };

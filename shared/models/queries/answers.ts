@@ -1,15 +1,19 @@
 /** The questions that users ask of a row, in terms of any distribution. */
+import { ImpossibleEvidence } from '../inference/compile.js';
 import {
   argMax,
   batchOf,
   rowOf,
-  UNKNOWN,
   type Batch,
   type Distribution,
   type Observation,
   type Row,
+  type Sampler,
 } from './distribution.js';
 import { distributionOf, NEXT_TO_NOTHING, withoutZeros, type PackedModel } from './pack.js';
+
+/** Rows observed together: few enough that a sum for each of them and each tree of a mixture is small. */
+const WINDOW_ROWS = 1024;
 
 /** A known cell that the rest of its row speaks against. */
 export interface OddCell {
@@ -34,40 +38,73 @@ class Compiled {
     const lifted = withoutZeros(this.packed);
     return (this.twin = lifted === this.packed ? this.exact : distributionOf(lifted));
   }
+
+  get work(): number {
+    return this.exact.work + (this.twin && this.twin !== this.exact ? this.twin.work : 0);
+  }
 }
 
 /** The tasks of one thread are handed the same packed model, and compile it once. */
 const compiledModels = new WeakMap<PackedModel, Compiled>();
 
-/** Answers about the rows of one batch. */
+function compile(packed: PackedModel): Compiled {
+  const model = compiledModels.get(packed) ?? new Compiled(packed);
+  compiledModels.set(packed, model);
+  return model;
+}
+
+/** Answers about some rows, which are best asked for in order. No answer depends on another row. */
 export class Answers {
-  readonly logLikelihoods: Float64Array;
   private readonly model: Compiled;
-  private readonly observed: Observation;
-  private withoutZeros?: Observation;
+  private window?: { from: number; batch: Batch; exact: Observation; positive?: Observation };
 
   constructor(
     packed: PackedModel,
     private readonly batch: Batch,
   ) {
-    this.model = compiledModels.get(packed) ?? new Compiled(packed);
-    compiledModels.set(packed, this.model);
-    this.observed = this.model.exact.observe(batch);
-    this.logLikelihoods = this.observed.logLikelihoods;
+    this.model = compile(packed);
+  }
+
+  /** Answers about one row, whose number is then 0. */
+  static about(packed: PackedModel, row: Row): Answers {
+    return new Answers(packed, batchOf(row, compile(packed).exact.arities));
+  }
+
+  /** A running count of table entries visited. Only its growth between two awaits means anything. */
+  get work(): number {
+    return this.model.work;
+  }
+
+  /** A Markov network's total weight. Asking for it first keeps its cost, paid once, out of a row's work. */
+  normalise(): number {
+    const { logZ } = this.model.exact;
+    if (logZ === -Infinity) throw new ImpossibleEvidence([], []);
+    return logZ;
+  }
+
+  row(at: number): Row {
+    return rowOf(this.batch, this.model.exact.arities, at);
+  }
+
+  /** ln P(known cells). */
+  logLikelihood(at: number): number {
+    // Rounding can leave a certain row a hair above zero.
+    return Math.min(0, this.seek(at).exact.logWeight(at % WINDOW_ROWS) - this.normalise());
   }
 
   isImpossible(at: number): boolean {
-    return this.logLikelihoods[at] === -Infinity;
+    return this.seek(at).exact.logWeight(at % WINDOW_ROWS) === -Infinity;
   }
 
   /** The `count` cells whose change would make a row likeliest, the best first and then by variable. */
   oddCells(at: number, count: number): OddCell[] {
+    if (count === 0) return [];
     const { arities, offsets } = this.model.exact;
-    const gains = this.positive.gains(at);
+    const gains = this.positive(at).gains(at % WINDOW_ROWS);
     const cells: OddCell[] = [];
     for (let variable = 0; variable < arities.length; variable++) {
       if (this.batch.columns[variable][at] === arities[variable]) continue;
-      const expected = argMax(gains, offsets[variable], arities[variable]);
+      const expected = argMax(gains, offsets[variable], arities[variable], 1e-8);
       // Rounding lets equal gains tie, and keeps a tie with the cell's own state from counting as a gain.
       const nats = Math.round(gains[offsets[variable] + expected] * 1e6) / 1e6;
       if (nats > 0) cells.push({ variable, expected, nats });
@@ -80,62 +117,38 @@ export class Answers {
       .map((cell) => (liftsZero(cell.nats) ? { ...cell, nats: Infinity } : cell));
   }
 
-  /** P(state | known cells) for a missing cell. */
-  posterior(at: number, variable: number): Float64Array {
+  /** P(state | known cells) for each of some missing cells. They are good until the next question. */
+  posteriors(at: number, wanted: readonly number[]): Float64Array[] {
     const { offsets } = this.model.exact;
-    return this.possible(at)
-      .posteriors(at, [variable])
-      .slice(offsets[variable], offsets[variable + 1]);
+    const all = this.possible(at).posteriors(at % WINDOW_ROWS, wanted);
+    return wanted.map((variable) => all.subarray(offsets[variable], offsets[variable + 1]));
   }
 
-  /**
-   * The row with each wanted cell at its own likeliest state, which makes the fewest errors. Nothing holds
-   * those states to be possible together: see `fillInTurn`.
-   */
-  fillLikeliest(at: number, wanted: readonly number[]): Row {
-    const { arities, offsets } = this.model.exact;
-    const row = rowOf(this.batch, arities, at);
-    const posteriors = this.possible(at).posteriors(at, wanted);
-    for (const variable of wanted) row[variable] = argMax(posteriors, offsets[variable], arities[variable]);
-    return row;
+  /** Draws all the missing cells together, given the known. */
+  sampler(at: number): Sampler {
+    return this.possible(at).sampler(at % WINDOW_ROWS);
   }
 
-  /** Fills the surest cell, then the surest given that one, and so on. A possible row stays possible. */
-  fillInTurn(at: number, wanted: readonly number[]): Row {
-    const { exact } = this.model;
-    const { arities, offsets } = exact;
-    const row = rowOf(this.batch, arities, at);
-    for (let open = wanted; open.length > 0; open = open.filter((variable) => row[variable] === UNKNOWN)) {
-      const posteriors = exact.observe(batchOf(row, arities)).posteriors(0, open);
-      const best = open.map((variable) => argMax(posteriors, offsets[variable], arities[variable]));
-      const sureness = Float64Array.from(
-        open,
-        (variable, place) => posteriors[offsets[variable] + best[place]],
-      );
-      const surest = argMax(sureness, 0, open.length);
-      // Cells that are more likely right than wrong even taken together cannot contradict each other.
-      let doubt = 1 - sureness[surest];
-      open.forEach((variable, place) => {
-        if (place !== surest && doubt + 1 - sureness[place] > 0.5) return;
-        if (place !== surest) doubt += 1 - sureness[place];
-        row[variable] = best[place];
-      });
-    }
-    return row;
+  /** Whether the model gives any row probability zero. */
+  get hasZeros(): boolean {
+    return this.model.positive !== this.model.exact;
   }
 
-  /** The row with its missing cells drawn together, given the known. */
-  fillAtRandom(at: number, uniform: (lane: number) => number): Row {
-    return this.possible(at).sampler(at)(uniform);
+  private seek(at: number): NonNullable<Answers['window']> {
+    const from = at - (at % WINDOW_ROWS);
+    if (this.window?.from === from) return this.window;
+    const rows = Math.min(WINDOW_ROWS, this.batch.rows - from);
+    const batch = { rows, columns: this.batch.columns.map((codes) => codes.subarray(from, from + rows)) };
+    return (this.window = { from, batch, exact: this.model.exact.observe(batch) });
   }
 
-  private get positive(): Observation {
-    const { exact, positive } = this.model;
-    return (this.withoutZeros ??= positive === exact ? this.observed : positive.observe(this.batch));
+  private positive(at: number): Observation {
+    const window = this.seek(at);
+    return (window.positive ??= this.hasZeros ? this.model.positive.observe(window.batch) : window.exact);
   }
 
   /** Nothing is conditional on an impossible row, so it is answered as if it were merely very rare. */
   private possible(at: number): Observation {
-    return this.isImpossible(at) ? this.positive : this.observed;
+    return this.hasZeros && this.isImpossible(at) ? this.positive(at) : this.seek(at).exact;
   }
 }

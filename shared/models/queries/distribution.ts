@@ -18,13 +18,13 @@ export type Sampler = (uniform: (lane: number) => number) => Row;
  * and return a value for each state of each variable, laid out by `offsets` and good until the next call.
  */
 export interface Observation {
-  /** ln P(known cells) for each row. */
-  logLikelihoods: Float64Array;
+  /** ln P(known cells) + `logZ`. This one takes any row. */
+  logWeight(row: number): number;
   /** P(state | known cells), for these missing cells. */
   posteriors(row: number, wanted: readonly number[]): Float64Array;
   /**
-   * For each known cell, ln P(the row with that state in the cell) - ln P(the row). Gains that are not
-   * positive may be understated. The model must have no zeros.
+   * For each known cell, ln P(the row with that state in the cell) - ln P(the row). The model must
+   * have no zeros.
    */
   gains(row: number): Float64Array;
   /** Draws the missing cells given the known. */
@@ -36,14 +36,11 @@ export interface Distribution {
   readonly arities: Int32Array;
   /** Where each variable's states begin in a vector over all states, and last that vector's length. */
   readonly offsets: Int32Array;
+  /** The logarithm of the total weight: 0 but for a Markov network, where only a likelihood needs it. */
+  readonly logZ: number;
+  /** A running count of the table entries that inference on a network has visited. */
+  readonly work: number;
   observe(batch: Batch): Observation;
-}
-
-/** Where each of some runs begins when they lie end to end, and last their total length. */
-export function offsetsOf(lengths: ArrayLike<number>): Int32Array {
-  const offsets = new Int32Array(lengths.length + 1);
-  for (let at = 0; at < lengths.length; at++) offsets[at + 1] = offsets[at] + lengths[at];
-  return offsets;
 }
 
 export function rowOf({ columns }: Batch, arities: Int32Array, row: number): Row {
@@ -60,32 +57,30 @@ export function batchOf(row: Row, arities: Int32Array): Batch {
   return { rows: 1, columns: Array.from(row, (_, variable) => codes.subarray(variable, variable + 1)) };
 }
 
-/** For each row that has any, its missing variables in order; and whether each column has a missing cell. */
-export function findGaps(
-  { rows, columns }: Batch,
-  arities: Int32Array,
-): { missing: Map<number, number[]>; hasGaps: boolean[] } {
-  const missing = new Map<number, number[]>();
-  const hasGaps = columns.map((codes, variable) => {
-    const first = codes.indexOf(arities[variable]);
-    for (let row = first; row >= 0 && row < rows; row++) {
-      if (codes[row] !== arities[variable]) continue;
-      const list = missing.get(row);
+/** For each row that has any, its missing variables in order. */
+export function findGaps({ columns }: Batch, arities: Int32Array): Map<number, number[]> {
+  const gaps = new Map<number, number[]>();
+  columns.forEach((codes, variable) => {
+    for (
+      let row = codes.indexOf(arities[variable]);
+      row >= 0;
+      row = codes.indexOf(arities[variable], row + 1)
+    ) {
+      const list = gaps.get(row);
       if (list) list.push(variable);
-      else missing.set(row, [variable]);
+      else gaps.set(row, [variable]);
     }
-    return first >= 0;
   });
-  return { missing, hasGaps };
+  return gaps;
 }
 
 /**
  * The position, counted from `from`, of the greatest of `count` values. Of values that differ only by
  * rounding, the first wins.
  */
-export function argMax(values: Float64Array, from: number, count: number): number {
+export function argMax(values: Float64Array, from: number, count: number, rounding = 1e-12): number {
   let best = 0;
-  for (let at = 1; at < count; at++) if (values[from + at] > values[from + best] + 1e-12) best = at;
+  for (let at = 1; at < count; at++) if (values[from + at] > values[from + best] + rounding) best = at;
   return best;
 }
 

@@ -1,18 +1,21 @@
 /** A mixture of forests (Meilă and Jordan 2000): known cells reweight the components, and each answers alone. */
+import { layOut } from '../../kernels/lists.js';
+import { BLOCK_ROWS, PairTermSums } from '../../kernels/pair-terms.js';
+import { maxOf, normaliseLogs } from '../../kernels/ranges.js';
 import {
   findGaps,
-  offsetsOf,
   pick,
   rowOf,
   type Batch,
   type Distribution,
   type Observation,
+  type Row,
   type Sampler,
 } from './distribution.js';
 import { Forest, Messages, type PackedForest } from './forest.js';
 
-/** A term this many nats below a sum does not show in it. */
-const NEGLIGIBLE = 40;
+/** The most rows answered together, and the most states in all of them, so that they stay in a core's cache. */
+const [MOST_ROWS, MOST_STATES] = [64, 2 ** 16];
 
 export interface PackedMixture {
   kind: 'forests';
@@ -21,72 +24,134 @@ export interface PackedMixture {
   forests: PackedForest[];
 }
 
-function logAdd(first: number, second: number): number {
-  const most = Math.max(first, second);
-  const gap = most - Math.min(first, second);
-  return gap < NEGLIGIBLE ? most + Math.log1p(Math.exp(-gap)) : most;
+interface WeightedRow {
+  row: Row;
+  missing: readonly number[];
+  /** ln P(component | known cells). */
+  logShares: Float64Array;
 }
 
-export function mixtureDistribution({ arities, weights, forests: packed }: PackedMixture): Distribution {
-  const offsets = offsetsOf(arities);
-  const messages = new Messages(arities, offsets);
-  const forests = packed.map((forest) => new Forest(forest, messages));
-  const [answer, gains] = [0, 1].map(() => new Float64Array(offsets[arities.length]));
+export class MixtureDistribution implements Distribution {
+  readonly arities: Int32Array;
+  readonly offsets: Int32Array;
+  readonly logZ = 0;
+  readonly work = 0;
+  private readonly logWeights: number[];
+  private readonly forests: Forest[];
+  private readonly knownTerms: PairTermSums;
+  /** A component with no greater log share is passed over, unless it might be alone in allowing some state. */
+  private readonly negligible: number;
+  /** One component's posteriors. */
+  private readonly own: Float64Array;
 
-  function observe(batch: Batch): Observation {
-    const { missing, hasGaps } = findGaps(batch, arities);
-    const gapped = [...missing].map(([at, variables]) => ({ at, variables, row: rowOf(batch, arities, at) }));
-    const logLikelihoods = new Float64Array(batch.rows).fill(-Infinity);
-    /** ln P(component, known cells), by component and then by row. */
-    const joint = forests.map((forest, component) => {
-      const sums = new Float64Array(batch.rows).fill(Math.log(weights[component]));
-      forest.addKnownTerms(batch, hasGaps, sums);
-      for (const { at, row, variables } of gapped) sums[at] += forest.collect(row, variables);
-      for (let at = 0; at < batch.rows; at++) logLikelihoods[at] = logAdd(logLikelihoods[at], sums[at]);
-      return sums;
+  constructor({ arities, weights, forests }: PackedMixture) {
+    this.arities = arities;
+    this.offsets = layOut(arities.length, (variable) => arities[variable]);
+    const messages = new Messages(arities, this.offsets);
+    this.logWeights = weights.map(Math.log);
+    this.forests = forests.map((forest) => new Forest(forest, messages));
+    this.knownTerms = new PairTermSums(
+      arities,
+      this.forests.map(({ parents, logTables }) => ({ partners: parents, tables: logTables })),
+    );
+    this.negligible = forests.some(({ tables }) => tables.includes(0)) ? -Infinity : Math.log(1e-20);
+    this.own = new Float64Array(this.offsets[arities.length]);
+  }
+
+  observe(batch: Batch): Observation {
+    const gaps = findGaps(batch, this.arities);
+    /** ln P(known cells | component), by component and then by row. */
+    const sums = this.knownTerms.evaluate(batch.columns, batch.rows);
+    const gapped = [...gaps].map(([at, missing]) => ({ at, missing, row: rowOf(batch, this.arities, at) }));
+    this.forests.forEach((forest, component) => {
+      for (const { at, row, missing } of gapped) sums[component][at] += forest.collect(row, missing);
     });
-    const sharesOf = (at: number): Float64Array =>
-      Float64Array.from(joint, (sums) => Math.exp(sums[at] - logLikelihoods[at]));
 
+    const joint = new Float64Array(sums.length);
+    const logWeight = (at: number): number => {
+      if (sums.length === 1) return sums[0][at];
+      for (let component = 0; component < sums.length; component++) {
+        joint[component] = this.logWeights[component] + sums[component][at];
+      }
+      return maxOf(joint) === -Infinity ? -Infinity : normaliseLogs(joint);
+    };
+    const weigh = (at: number): WeightedRow => {
+      const [total, logShares] = [logWeight(at), new Float64Array(sums.length)];
+      for (let component = 0; component < sums.length; component++) {
+        logShares[component] =
+          total === -Infinity ? total : this.logWeights[component] + sums[component][at] - total;
+      }
+      return { row: rowOf(batch, this.arities, at), missing: gaps.get(at) ?? [], logShares };
+    };
+    /** Answers a row together with those that follow it, which is several times faster than one by one. */
+    const inBlocks = (
+      size: number,
+      answer: (rows: WeightedRow[]) => Float64Array[],
+    ): ((at: number) => Float64Array) => {
+      let [from, answers] = [0, [] as Float64Array[]];
+      return (at) => {
+        if (at < from || at >= from + answers.length) {
+          from = at;
+          answers = answer(
+            Array.from({ length: Math.min(size, batch.rows - at) }, (_, next) => weigh(at + next)),
+          );
+        }
+        return answers[at - from];
+      };
+    };
     return {
-      logLikelihoods,
-      posteriors(at, wanted) {
-        const row = rowOf(batch, arities, at);
-        for (const variable of wanted) answer.fill(0, offsets[variable], offsets[variable + 1]);
-        sharesOf(at).forEach((share, component) => {
-          if (share === 0) return;
-          forests[component].collect(row, missing.get(at) ?? []);
-          const posteriors = forests[component].distribute(row);
-          for (const variable of wanted) {
-            for (let state = offsets[variable]; state < offsets[variable + 1]; state++) {
-              answer[state] += share * posteriors[state];
-            }
-          }
-        });
-        return answer;
-      },
-      gains(at) {
-        const row = rowOf(batch, arities, at);
-        answer.fill(-Infinity);
-        forests.forEach((forest, component) => {
-          forest.collect(row, missing.get(at) ?? []);
-          forest.distribute(row);
-          forest.addGains(row, gains.fill(joint[component][at] - logLikelihoods[at]));
-          for (let state = 0; state < gains.length; state++)
-            answer[state] = logAdd(answer[state], gains[state]);
-        });
-        return answer;
-      },
-      sampler(at) {
-        const [row, shares] = [rowOf(batch, arities, at), sharesOf(at)];
-        const samplers: Sampler[] = [];
-        return (uniform) => {
-          const component = pick(shares, 0, shares.length, uniform(arities.length));
-          samplers[component] ??= forests[component].sampler(row, missing.get(at) ?? []);
-          return samplers[component](uniform);
-        };
-      },
+      logWeight,
+      posteriors: inBlocks(Math.min(MOST_ROWS, Math.ceil(MOST_STATES / this.own.length)), (rows) =>
+        this.posteriors(rows),
+      ),
+      gains: inBlocks(BLOCK_ROWS, (rows) => this.gains(rows)),
+      sampler: (at) => this.sampler(weigh(at)),
     };
   }
-  return { arities, offsets, observe };
+
+  private posteriors(rows: readonly WeightedRow[]): Float64Array[] {
+    const { offsets, own } = this;
+    const all = new Float64Array(rows.length * own.length);
+    const answers = rows.map((_, at) => all.subarray(at * own.length, (at + 1) * own.length));
+    this.forests.forEach((forest, component) => {
+      rows.forEach(({ row, missing, logShares }, at) => {
+        if (missing.length === 0 || logShares[component] <= this.negligible) return;
+        const share = Math.exp(logShares[component]);
+        forest.collect(row, missing);
+        forest.distribute(row, own);
+        for (const variable of missing) {
+          for (let state = offsets[variable]; state < offsets[variable + 1]; state++)
+            answers[at][state] += share * own[state];
+        }
+      });
+    });
+    return answers;
+  }
+
+  /** The kernel finds each tree's gains along edges between known cells, and the tree adds the rest. */
+  private gains(rows: readonly WeightedRow[]): Float64Array[] {
+    const gapped = [...rows.entries()].filter(([, { missing }]) => missing.length > 0);
+    return this.knownTerms.mixChanges(
+      rows.map(({ row }) => row),
+      (component, at) => rows[at].logShares[component],
+      (component, gains) => {
+        const forest = this.forests[component];
+        for (const [at, { row, missing }] of gapped) {
+          forest.collect(row, missing);
+          forest.distribute(row, this.own);
+          forest.addGains(row, this.own, gains, at, BLOCK_ROWS);
+        }
+      },
+    );
+  }
+
+  private sampler({ row, missing, logShares }: WeightedRow): Sampler {
+    const shares = logShares.map(Math.exp);
+    const samplers: Sampler[] = [];
+    return (uniform) => {
+      const component = pick(shares, 0, shares.length, uniform(row.length));
+      samplers[component] ??= this.forests[component].sampler(row, missing);
+      return samplers[component](uniform);
+    };
+  }
 }

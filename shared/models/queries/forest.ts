@@ -2,7 +2,8 @@
  * One tree, or forest, against rows with missing cells. Known cells cut a tree apart, so Pearl's two
  * passes need visit only the missing variables and their neighbours; every other edge is one look-up.
  */
-import { offsetsOf, pick, UNKNOWN, type Batch, type Row, type Sampler } from './distribution.js';
+import { layOut } from '../../kernels/lists.js';
+import { pick, UNKNOWN, type Row, type Sampler } from './distribution.js';
 
 /** A forest as plain arrays: each variable's parent (-1 for a root), and all the tables end to end. */
 export interface PackedForest {
@@ -17,7 +18,6 @@ export class Messages {
   count = 0;
   /** P(known cells below | state), scaled so that a variable's greatest is 1. */
   readonly below: Float64Array;
-  readonly posteriors: Float64Array;
 
   constructor(
     readonly arities: Int32Array,
@@ -25,14 +25,14 @@ export class Messages {
   ) {
     this.order = new Int32Array(arities.length);
     this.below = new Float64Array(offsets[arities.length]);
-    this.posteriors = new Float64Array(offsets[arities.length]);
   }
 }
 
 export class Forest {
-  private readonly parents: Int32Array;
+  readonly parents: Int32Array;
   private readonly tables: Float64Array;
-  private readonly logTables: Float64Array;
+  readonly logTables: Float64Array;
+  /** Where each variable's table begins. */
   private readonly starts: Int32Array;
   /** Children as linked lists that end in -1. */
   private readonly firstChild: Int32Array;
@@ -47,36 +47,13 @@ export class Forest {
     this.tables = tables;
     this.logTables = new Float64Array(tables.length);
     for (let at = 0; at < tables.length; at++) this.logTables[at] = Math.log(tables[at]);
-    this.starts = offsetsOf(
-      parents.map((parent, child) => arities[child] * (parent < 0 ? 1 : arities[parent])),
-    );
+    this.starts = layOut(parents.length, (child) => arities[child] * (arities[parents[child]] ?? 1));
     this.firstChild = new Int32Array(parents.length).fill(-1);
     this.nextSibling = new Int32Array(parents.length);
     for (let child = parents.length - 1; child >= 0; child--) {
       if (parents[child] < 0) continue;
       this.nextSibling[child] = this.firstChild[parents[child]];
       this.firstChild[parents[child]] = child;
-    }
-  }
-
-  /** Adds to each row's sum the log probabilities of the tables that have no missing cell in it. */
-  addKnownTerms({ rows, columns }: Batch, hasGaps: readonly boolean[], sums: Float64Array): void {
-    const { parents, logTables, starts } = this;
-    const { arities } = this.messages;
-    for (let child = 0; child < parents.length; child++) {
-      const [parent, arity, start, own] = [parents[child], arities[child], starts[child], columns[child]];
-      if (parent < 0) {
-        for (let row = 0; row < rows; row++) if (own[row] < arity) sums[row] += logTables[start + own[row]];
-        continue;
-      }
-      const [above, height] = [columns[parent], arities[parent]];
-      if (hasGaps[child] || hasGaps[parent]) {
-        for (let row = 0; row < rows; row++) {
-          if (own[row] < arity && above[row] < height)
-            sums[row] += logTables[start + above[row] * arity + own[row]];
-        }
-      } else
-        for (let row = 0; row < rows; row++) sums[row] += logTables[start + above[row] * arity + own[row]];
     }
   }
 
@@ -91,12 +68,14 @@ export class Forest {
     // `below` holds logarithms until all its children are in, since a product of thousands would underflow.
     for (let at = 0; at < count; at++) {
       const variable = order[at];
-      const [own, arity] = [offsets[variable], arities[variable]];
+      const own = offsets[variable];
+      const arity = arities[variable];
       for (let state = 0; state < arity; state++) below[own + state] = 0;
       for (let child = firstChild[variable]; child >= 0; child = nextSibling[child]) {
         if (row[child] === UNKNOWN) order[count++] = child;
         else {
-          const [cell, width] = [starts[child] + row[child], arities[child]];
+          const cell = starts[child] + row[child];
+          const width = arities[child];
           for (let state = 0; state < arity; state++) below[own + state] += logTables[cell + state * width];
         }
       }
@@ -106,11 +85,14 @@ export class Forest {
     let total = 0;
     for (let at = count - 1; at >= 0; at--) {
       const variable = order[at];
-      const [own, arity, parent] = [offsets[variable], arities[variable], parents[variable]];
-      let [most, least] = [-Infinity, Infinity];
-      for (let state = 0; state < arity; state++) {
-        most = Math.max(most, below[own + state]);
-        least = Math.min(least, below[own + state]);
+      const own = offsets[variable];
+      const arity = arities[variable];
+      const parent = parents[variable];
+      let most = below[own];
+      let least = most;
+      for (let state = own + 1; state < own + arity; state++) {
+        if (below[state] > most) most = below[state];
+        else if (below[state] < least) least = below[state];
       }
       if (most === -Infinity) return -Infinity;
       total += most;
@@ -131,13 +113,15 @@ export class Forest {
     return total;
   }
 
-  /** The downward pass, after `collect`: the posteriors of the missing variables. */
-  distribute(row: Row): Float64Array {
+  /** The downward pass, after `collect`: writes the posteriors of the missing variables. */
+  distribute(row: Row, posteriors: Float64Array): void {
     const { parents, tables, starts } = this;
-    const { arities, offsets, order, count, below, posteriors } = this.messages;
+    const { arities, offsets, order, count, below } = this.messages;
     for (let at = 0; at < count; at++) {
       const variable = order[at];
-      const [own, arity, parent] = [offsets[variable], arities[variable], parents[variable]];
+      const own = offsets[variable];
+      const arity = arities[variable];
+      const parent = parents[variable];
       const isTop = parent < 0 || row[parent] !== UNKNOWN;
       for (let state = 0; state < arity; state++) posteriors[own + state] = 0;
       for (let above = 0; above < (isTop ? 1 : arities[parent]); above++) {
@@ -150,48 +134,35 @@ export class Forest {
         }
       }
     }
-    return posteriors;
   }
 
   /**
-   * After `distribute`, adds what the log-likelihood gains if one known cell takes another state. The
-   * branches at a known cell are independent, so each of its edges adds a term of its own.
+   * After `distribute`: if a known neighbour of a missing variable took another state, their edge would
+   * change the likelihood by a ratio, averaged over the posterior. The branches at a known cell are
+   * independent, so the logarithms of such ratios add up. A state's gain lies at `first` + `step` × state.
    */
-  addGains(row: Row, gains: Float64Array): void {
-    const { parents, tables, logTables, starts } = this;
-    const { arities, offsets, posteriors } = this.messages;
-    for (let child = 0; child < parents.length; child++) {
-      const [parent, arity, start, own, seen] = [
-        parents[child],
-        arities[child],
-        starts[child],
-        offsets[child],
-        row[child],
-      ];
-      const [above, height, theirs] =
-        parent < 0 ? [0, 0, 0] : [row[parent], arities[parent], offsets[parent]];
-      if (seen !== UNKNOWN && above !== UNKNOWN) {
-        const now = logTables[start + above * arity + seen];
-        for (let state = 0; state < arity; state++)
-          gains[own + state] += logTables[start + above * arity + state] - now;
-        for (let state = 0; state < height; state++)
-          gains[theirs + state] += logTables[start + state * arity + seen] - now;
-      } else if (seen !== UNKNOWN) {
-        for (let state = 0; state < arity; state++) {
-          let ratio = 0;
-          for (let other = 0, at = start; other < height; other++, at += arity) {
-            ratio += (posteriors[theirs + other] * tables[at + state]) / tables[at + seen];
-          }
-          gains[own + state] += Math.log(ratio);
+  addGains(row: Row, posteriors: Float64Array, gains: Float64Array, first: number, step: number): void {
+    const { parents, tables, starts, firstChild, nextSibling } = this;
+    const { arities, offsets, order, count } = this.messages;
+    /** In the edge's table, the known variable's states lie `across` apart and the missing one's `along`. */
+    const addEdge = (missing: number, known: number, start: number, along: number, across: number): void => {
+      const seen = row[known];
+      for (let state = 0; state < arities[known]; state++) {
+        if (state === seen) continue;
+        let ratio = 0;
+        for (let at = offsets[missing], line = start; at < offsets[missing + 1]; at++, line += along) {
+          ratio += posteriors[at] * (tables[line + state * across] / tables[line + seen * across]);
         }
-      } else if (above !== UNKNOWN) {
-        for (let state = 0; state < height; state++) {
-          let ratio = 0;
-          for (let other = 0, at = start; other < arity; other++, at++) {
-            ratio += (posteriors[own + other] * tables[at + state * arity]) / tables[at + above * arity];
-          }
-          gains[theirs + state] += Math.log(ratio);
-        }
+        gains[first + step * (offsets[known] + state)] += Math.log(ratio);
+      }
+    };
+    for (let at = 0; at < count; at++) {
+      const variable = order[at];
+      const parent = parents[variable];
+      if (parent >= 0 && row[parent] !== UNKNOWN)
+        addEdge(variable, parent, starts[variable], 1, arities[variable]);
+      for (let child = firstChild[variable]; child >= 0; child = nextSibling[child]) {
+        if (row[child] !== UNKNOWN) addEdge(variable, child, starts[child], arities[child], 1);
       }
     }
   }

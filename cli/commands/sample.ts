@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import program from '../../shared/algorithms/sample/program.js';
+import { formatCount } from '../../shared/report/terminal.js';
+import { configureQuery } from '../query-command.js';
+
+export function configure(command: Command): void {
+  configureQuery<{ rows: number; variables: number }>(command, {
+    program,
+    writes: 'the rows',
+    examples: [
+      'sample model.json --rows 1000 -o synthetic.csv',
+      'sample model.json --rows 10 --given weather=rain',
+    ],
+    describe: ({ rows, variables }) =>
+      `Drew ${formatCount(rows, 'row')} of ${formatCount(variables, 'column')}.`,
+    hasNoData: true,
+  });
+}
