@@ -48,7 +48,7 @@ export const hoeffdingTreeSchema = z.strictObject({
     .array(z.strictObject({ name: variableSchema.shape.name, states: z.array(z.string()) }))
     .min(1)
     .meta({ description: 'The states are the words seen, oldest first. A column of numbers has none.' }),
-  target: count,
+  target: count.meta({ description: 'The variable to predict, which is the last.' }),
   categorical: z.array(count).meta({ description: 'The variables whose numbers are read as words.' }),
   leafPrediction: z.enum(LEAF_PREDICTIONS),
   progress: z.strictObject({
@@ -91,7 +91,7 @@ function findNodeFault({ variables, target }: HoeffdingTree, node: TreeNode): Fa
 
 export function findHoeffdingTreeFault(model: HoeffdingTree): Fault {
   const { variables, target, categorical, progress, nodes } = model;
-  if (target >= variables.length) return 'its target is no variable';
+  if (target !== variables.length - 1) return 'its target is not its last variable';
   if (categorical.some((variable) => variable >= variables.length))
     return 'a categorical variable is unknown';
   const classes = variables[target].states.length;

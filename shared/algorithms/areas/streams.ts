@@ -1,1 +1,1 @@
-export const streamsPrograms = {};
+export const streamsPrograms = { 'hoeffding-tree': () => import('../hoeffding-tree/program.js') };
