@@ -12,7 +12,9 @@ async function learn(program: Program, data: string[], flags: JobFlags, command:
   if (output === undefined && !flags.detach && !flags.dryRun) {
     command.error('error: say where the model goes, with -o model.json');
   }
-  const result = await runJobCommand(program, data, flags);
+  const pipes = program.name === 'hoeffding-tree' ? await import('../learn-from-pipe.js') : undefined;
+  const result =
+    (await pipes?.learnFromPipe(program, data, flags)) ?? (await runJobCommand(program, data, flags));
   if (!result || output === undefined || output === '-') return;
   printResult(flags, result.summary, () => {
     const model = JSON.parse(String(result.output?.bytes)) as Model;
