@@ -34,7 +34,7 @@ const RETRIES: sfn.RetryProps[] = [
   { errors: [sfn.Errors.ALL], maxAttempts: 3 },
 ];
 
-function invoke(
+export function invoke(
   scope: Construct,
   name: string,
   lambdaFunction: lambda.IFunction,

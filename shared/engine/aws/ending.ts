@@ -76,7 +76,7 @@ export async function endJob(
 
 /** The execution that has a job now, following any hand-overs that its status does not show yet. */
 export async function findExecution(
-  { executions }: Controls,
+  { executions }: Pick<Controls, 'executions'>,
   name: string,
 ): Promise<[string, Execution | undefined]> {
   for (;;) {
