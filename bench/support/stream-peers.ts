@@ -91,11 +91,10 @@ export function runRiver(file: string): ProcessTiming & { answer: PeerAnswer } {
   return runPeer([riverPython(), 'bench/peers/hoeffding_river.py', file]);
 }
 
-export function runBatchTree(train: string, test: string): { holdOut: number; leaves: number } {
-  return runPeer<{ holdOut: number; leaves: number }>([
-    riverPython(),
-    'bench/peers/batch_tree.py',
-    train,
-    test,
-  ]).answer;
+/** The largest table takes scikit-learn minutes, and its answer never changes, so that is cached too. */
+export async function batchTreeAccuracy(train: string, test: string): Promise<number> {
+  const answer = await cached(`${basename(train)}.batch-tree.json`, () => [
+    JSON.stringify(runPeer([riverPython(), 'bench/peers/batch_tree.py', train, test]).answer),
+  ]);
+  return (JSON.parse(readFileSync(answer, 'utf8')) as PeerAnswer).holdOut;
 }

@@ -48,7 +48,7 @@ function drawCurve(random: Random, height: number): (at: number) => number {
 /** The colours do not depend on the seed, so a file of another seed is a test set. */
 function signatureOf(colour: number, bands: readonly number[]): number[] {
   const family = drawCurve(new Random(0, 'family', Math.floor(colour / FAMILY)), 1.5);
-  const shade = drawCurve(new Random(0, 'shade', colour), 0.5);
+  const shade = drawCurve(new Random(0, 'shade', colour), 0.46);
   return bands.map((band) => 20 + 200 / (1 + Math.exp(-family(band / ALL_BANDS) - shade(band / ALL_BANDS))));
 }
 

@@ -1,1 +1,3 @@
-export const streamsPrograms = { 'hoeffding-tree': () => import('../hoeffding-tree/program.js') };
+export const streamsPrograms = Object.freeze({
+  'hoeffding-tree': () => import('../hoeffding-tree/program.js'),
+});

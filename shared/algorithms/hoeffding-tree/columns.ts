@@ -4,7 +4,7 @@
  */
 import type { CellRules, RawColumn } from '../../data/cells.js';
 import { MOST_STATES } from '../../data/limits.js';
-import { findName } from '../../data/names.js';
+import { findName, matchNames } from '../../data/names.js';
 import { readRawChunks, type Chunk, type Partition, type RawTable } from '../../data/partition.js';
 import type { Context, Ref, Stage } from '../../engine/contract.js';
 import { InputError, listNames, quote } from '../../errors.js';
@@ -45,21 +45,13 @@ export function matchColumns(
   { variables, target, categorical }: Schema,
   where: string,
 ): Columns {
-  const known = new Set(variables.map(({ name }) => name));
-  const exact = new Map(columns.map((name, position) => [name, position]));
-  const loose = new Map(
-    columns.flatMap((name, position) => (known.has(name) ? [] : [[name.toLowerCase(), position] as const])),
-  );
-  const positions = variables.map(({ name }) => exact.get(name) ?? loose.get(name.toLowerCase()) ?? -1);
-  const lacking =
-    positions[target] < 0
-      ? [target]
-      : positions.slice(0, target).every((at) => at < 0)
-        ? [...positions.keys()].slice(0, target)
-        : [];
+  const names = variables.map(({ name }) => name);
+  const positions = matchNames(columns, names);
+  const hasInput = positions.slice(0, target).some((position) => position >= 0);
+  const lacking = positions[target] < 0 ? [names[target]] : hasInput ? [] : names.slice(0, target);
   if (lacking.length > 0) {
     throw new InputError(
-      `The model needs ${listNames(lacking.map((variable) => variables[variable].name))}, but the columns ${where} are ${listNames(columns)}. Give it data with the columns that it was learned from.`,
+      `The model needs ${listNames(lacking)}, but the columns ${where} are ${listNames(columns)}. Give it data with the columns that it was learned from.`,
     );
   }
   return { variables, target, categorical, positions };
