@@ -10,7 +10,9 @@ const SAMPLES = 2048;
  * Without, it is square and only its upper triangle is read. Edges must weigh more than `floor`.
  */
 export function densePrim(weights: Float64Array, floor: number, height: number, width?: number): Edges {
-  return new DensePrim(weights, floor, height, width).span();
+  const prim = new DensePrim(weights, floor, height, width);
+  for (let u = 0; u < height; u++) prim.listHeavy(u);
+  return prim.edges(prim.span());
 }
 
 /**
@@ -52,9 +54,9 @@ class DensePrim {
     this.pivot = Math.max(floor, this.choosePivot());
   }
 
-  span(): Edges {
-    for (let u = 0; u < this.height; u++) this.listHeavy(u);
-    const { best, link, isJoined, heap } = this;
+  /** Returns the vertices in the order that they were joined. */
+  span(): number[] {
+    const { isJoined, heap } = this;
     const outside = Array.from(isJoined.keys());
     const order: number[] = [];
     for (let relaxed = 0; order.length < this.vertices;) {
@@ -69,6 +71,11 @@ class DensePrim {
         if (!isJoined[other] && this.relax(other, vertex)) this.raise(other);
       }
     }
+    return order;
+  }
+
+  edges(order: readonly number[]): Edges {
+    const { best, link } = this;
     const found = order.filter((vertex) => link[vertex] >= 0);
     return {
       u: new Int32Array(found.map((vertex) => Math.min(vertex, link[vertex]))),
@@ -83,7 +90,8 @@ class DensePrim {
     const size = height * stride;
     const sample = new Float64Array(Math.min(SAMPLES, size >> 4));
     for (let at = 0; at < sample.length; at++) {
-      const cell = (at * 2654435761) % size;
+      // Multiples of the golden ratio spread evenly, whatever the stride.
+      const cell = Math.floor(((at * 0.6180339887498949) % 1) * size);
       const [u, v] = [Math.floor(cell / stride), cell % stride];
       sample[at] = this.shift > 0 || u < v ? weights[cell] : -Infinity;
     }
@@ -92,7 +100,7 @@ class DensePrim {
     );
   }
 
-  private listHeavy(u: number): void {
+  listHeavy(u: number): void {
     const { weights, stride, shift, pivot, firstHeavy, nextHeavy, heavyEnds } = this;
     const row = u * stride;
     for (let column = shift > 0 ? 0 : u + 1; column < stride; column++) {

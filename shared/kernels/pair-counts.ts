@@ -107,8 +107,7 @@ function countOnPlanes(left: PlaneColumns, right: PlaneColumns, counts: PairCoun
   const rows = left.codes[0].length;
   for (let from = 0; from < rows; from += SLAB_ROWS) {
     const length = Math.min(SLAB_ROWS, rows - from);
-    // The counting loop takes two words at a time.
-    const words = 2 * Math.ceil(length / 128);
+    const words = Math.ceil(length / 64);
     const pack = (side: PlaneColumns, start: number, count: number): number => {
       let address = start;
       side.codes.forEach((codes, column) => {

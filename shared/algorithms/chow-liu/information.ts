@@ -1,42 +1,7 @@
+import { binaryWeigher, roundInformation } from '../../kernels/binary-information.js';
 import { countLog, countLogTable } from '../../kernels/entropy.js';
 import { planeOffsets, type PairCounts } from '../../kernels/pair-counts.js';
 import { isDiagonal, type Band, type Tile } from './tiles.js';
-
-/**
- * Rounds to a multiple of 2⁻⁴⁰ nat, which is all that a double keeps beside 6144. Pairs of equal information
- * then tie, whatever the order of their sums, and independent ones weigh 0.
- */
-const round = (information: number): number => information + 6144 - 6144;
-
-/** The right variables that are binary and complete. `ones` counts the first state, and is -1 for the others. */
-interface BinaryColumns {
-  rows: number;
-  logs: Float64Array;
-  ones: Int32Array;
-  terms: Float64Array;
-  planes: Int32Array;
-}
-
-/** The weights of one binary variable with others, the bulk of wide data: four look-ups, and no table built. */
-function weighBinary(
-  count: number,
-  joint: Float64Array,
-  columns: BinaryColumns,
-  from: number,
-  out: Float64Array,
-): void {
-  const { logs, ones, terms, planes } = columns;
-  const [first, rest] = [count | 0, (columns.rows - count) | 0];
-  const term = logs[first + rest] - logs[first] - logs[rest];
-  const scale = 1 / columns.rows;
-  for (let v = from; v < out.length; v++) {
-    if (ones[v] < 0) continue;
-    const both = joint[planes[v]] | 0;
-    const second = ones[v] - both;
-    const cells = logs[both] + logs[rest - second] + (logs[first - both] + logs[second]);
-    out[v] = round((cells + (term - terms[v])) * scale);
-  }
-}
 
 /** The contingency tables of a tile's pairs, and their mutual information. Positions are within the bands. */
 export class TileStatistics {
@@ -108,10 +73,7 @@ export class TileStatistics {
     const ones = new Int32Array(width).map((_, v) =>
       isBinary(right, v) ? rightTotals[rightOffsets[v]] : -1,
     );
-    const terms = new Float64Array(width).map((_, v) =>
-      ones[v] < 0 ? 0 : logs[ones[v]] + logs[rows - ones[v]],
-    );
-    const columns = { rows, logs, ones, terms, planes: rightOffsets };
+    const weighBinary = rows < logs.length ? binaryWeigher(rows, logs, ones, rightOffsets) : undefined;
     const others = [...ones.keys()].filter((v) => ones[v] < 0);
 
     for (let u = 0; u < left.arities.length; u++) {
@@ -119,9 +81,9 @@ export class TileStatistics {
       const row = weights.subarray(u * width, (u + 1) * width);
       const plane = leftOffsets[u];
       if (isBinary(left, u))
-        weighBinary(leftTotals[plane], joint.subarray(plane * rightTotals.length), columns, from, row);
+        weighBinary?.(leftTotals[plane], joint.subarray(plane * rightTotals.length), from, row);
       for (const v of isBinary(left, u) ? others : ones.keys()) {
-        if (v >= from) row[v] = round(this.scaledInformation(u, v) / rows);
+        if (v >= from) row[v] = roundInformation(this.scaledInformation(u, v) / rows);
       }
     }
     return weights;

@@ -63,13 +63,12 @@ export function countPairs(
         let at = start;
         do {
           const word = load<u64>(at);
-          const next = load<u64>(at, 8);
-          first += popcnt<u64>(word & load<u64>(other)) + popcnt<u64>(next & load<u64>(other, 32));
-          second += popcnt<u64>(word & load<u64>(other, 8)) + popcnt<u64>(next & load<u64>(other, 40));
-          third += popcnt<u64>(word & load<u64>(other, 16)) + popcnt<u64>(next & load<u64>(other, 48));
-          fourth += popcnt<u64>(word & load<u64>(other, 24)) + popcnt<u64>(next & load<u64>(other, 56));
-          at += 16;
-          other += 64;
+          first += popcnt<u64>(word & load<u64>(other));
+          second += popcnt<u64>(word & load<u64>(other, 8));
+          third += popcnt<u64>(word & load<u64>(other, 16));
+          fourth += popcnt<u64>(word & load<u64>(other, 24));
+          at += 8;
+          other += 32;
         } while (at < end);
         addTwo(out, first | (second << 32));
         addTwo(out + 16, third | (fourth << 32));
