@@ -58,12 +58,15 @@ function bundleInfrastructure(): Promise<{ metafile: Metafile }> {
   return build({ ...common, entryPoints, outdir: 'dist', external: ['aws-cdk-lib', 'constructs'] });
 }
 
-/** Each function brings its own SDK, and is split so that a task loads no algorithm but its own. */
-function bundleFunction(file: string): Promise<{ metafile: Metafile }> {
+/**
+ * The functions share one asset, with its own SDK. It is split, so that a function loads no other's code,
+ * and a task no algorithm but its own.
+ */
+function bundleFunctions(): Promise<{ metafile: Metafile }> {
   return build({
     ...common,
-    entryPoints: { index: join('functions', file) },
-    outdir: join('dist/functions', file.replace(/\.ts$/, '')),
+    entryPoints: ['functions/*.ts'],
+    outdir: 'dist/functions',
     outExtension: { '.js': '.mjs' },
     splitting: true,
     minifyWhitespace: true,
@@ -77,12 +80,7 @@ await compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
-  const functions = readdirSync('functions').filter((file) => file.endsWith('.ts'));
-  const bundles = await Promise.all([
-    bundlePackage(),
-    bundleInfrastructure(),
-    ...functions.map(bundleFunction),
-  ]);
+  const bundles = await Promise.all([bundlePackage(), bundleInfrastructure(), bundleFunctions()]);
   writeFileSync('dist/THIRD-PARTY-NOTICES.md', collectNotices(bundles.map(({ metafile }) => metafile)));
   chmodSync('dist/cli.js', 0o755);
   writeFileSync(STAMP, digest);

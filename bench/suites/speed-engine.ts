@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { learnCommand } from '../support/chow-liu.js';
 import { belfryCommand, median, referencePath, timeProcess } from '../support/measure.js';
@@ -54,27 +54,36 @@ function startUp(name: string, command: string[]): Figure {
   };
 }
 
+/** The bytes of a module and of all that it imports at once. */
+function loadedBytes(file: string, seen = new Set<string>()): number {
+  if (seen.size === seen.add(file).size) return 0;
+  const text = readFileSync(join('dist/functions', file), 'utf8');
+  const imports = [...text.matchAll(/(?:from|import)"\.\/([^"]+)"/g)];
+  return imports.reduce((sum, [, imported]) => sum + loadedBytes(imported, seen), text.length);
+}
+
 function bundle(name: string): Figure {
-  const folder = join('dist/functions', name);
-  const bytes = readdirSync(folder).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0);
-  const load = `const start = performance.now(); await import('./${folder}/index.mjs'); console.log(performance.now() - start)`;
+  const load = `const start = performance.now(); await import('./dist/functions/${name}.mjs'); console.log(performance.now() - start)`;
   const times = Array.from({ length: 7 }, () =>
     Number(timeProcess([process.execPath, '--input-type=module', '-e', load], 1).stdout),
   );
-  return {
-    name: `The ${name} function: bundle, and time to load it`,
-    value: `${round(bytes / 1e6)} MB, ${Math.round(median(times))} ms`,
-  };
+  const value = `${round(loadedBytes(`${name}.mjs`) / 1e6)} MB, ${Math.round(median(times))} ms`;
+  return { name: `The ${name} function: code loaded at start, and the time that takes`, value };
 }
 
 export default async function measure(): Promise<Results> {
+  const bytes = readdirSync('dist/functions').reduce(
+    (sum, file) => sum + statSync(join('dist/functions', file)).size,
+    0,
+  );
   const query = belfryCommand('infer', referencePath('networks/asia.bif.gz'), '--given', 'xray=yes');
   return {
     figures: [
       ...scaling(),
       startUp('`belfry --help`', belfryCommand('--help')),
       startUp('A query on asia', query),
-      ...readdirSync('dist/functions').map(bundle),
+      { name: "The functions' shared bundle", value: round(bytes / 1e6), unit: 'MB' },
+      ...readdirSync('functions').flatMap((file) => (file.endsWith('.ts') ? bundle(file.slice(0, -3)) : [])),
     ],
   };
 }
