@@ -1,0 +1,175 @@
+/**
+ * Search over orders of the variables (Teyssier and Koller 2005). Given an order, each variable simply takes
+ * its best set among those before it. A move takes one variable out and puts it back anywhere; one sweep
+ * prices every place, and annealing draws a place with probability ∝ exp(−cost / temperature).
+ */
+import type { Lists } from '../parent-sets/lists.js';
+import { choiceOf, type Choice } from './choice.js';
+
+/** A score difference that no longer matters much. Cooling ends here. */
+const COLD = 0.1;
+
+/** The lists laid flat. The sets of variable v are numbered from `firsts[v]`. */
+class FlatLists {
+  readonly firsts: Int32Array;
+  readonly costs: Float64Array;
+  readonly starts: Int32Array;
+  readonly parents: Int32Array;
+  /** For each parent, and each child that it may have, the child's sets that hold it. */
+  readonly holding: Map<number, number[]>[];
+
+  constructor(lists: Lists) {
+    const sets = lists.flat();
+    this.costs = Float64Array.from(sets, ({ cost }) => cost);
+    this.parents = Int32Array.from(sets.flatMap(({ parents }) => parents));
+    this.starts = new Int32Array(sets.length + 1);
+    sets.forEach(({ parents }, set) => (this.starts[set + 1] = this.starts[set] + parents.length));
+    this.firsts = new Int32Array(lists.length + 1);
+    this.holding = lists.map(() => new Map());
+    lists.forEach((list, child) => {
+      this.firsts[child + 1] = this.firsts[child] + list.length;
+      list.forEach(({ parents }, at) => {
+        for (const parent of parents) {
+          if (!this.holding[parent].has(child)) this.holding[parent].set(child, []);
+          this.holding[parent].get(child)?.push(this.firsts[child] + at);
+        }
+      });
+    });
+  }
+}
+
+export class OrderSearch {
+  /** Roughly the nanoseconds spent, counted and not timed. */
+  work = 0;
+  private readonly flat: FlatLists;
+  private readonly order: Int32Array;
+  private readonly places: Int32Array;
+  private readonly chosen: Int32Array;
+  private cost = 0;
+  /** While a variable is being moved: by place, its own best set, and the set of whoever it passes there. */
+  private readonly own: Int32Array;
+  private readonly passed: Int32Array;
+  private readonly changes: Float64Array;
+
+  constructor(private readonly lists: Lists) {
+    this.flat = new FlatLists(lists);
+    [this.order, this.places, this.chosen, this.own, this.passed] = [0, 0, 0, 0, 0].map(
+      () => new Int32Array(lists.length),
+    );
+    this.changes = new Float64Array(lists.length);
+  }
+
+  /** The best network met while cooling from `heat`, starting at an order that some network follows. */
+  anneal(start: readonly number[], heat: number, work: number, random: () => number): Choice {
+    const size = this.order.length;
+    this.order.set(start);
+    start.forEach((variable, place) => (this.places[variable] = place));
+    this.cost = 0;
+    for (const variable of start) {
+      this.chosen[variable] = this.firstFitting(variable, this.flat.firsts[variable], -1);
+      this.cost += this.flat.costs[this.chosen[variable]];
+    }
+    const best = { cost: this.cost, chosen: this.chosen.slice() };
+    const sweep = (temperature: number): void => {
+      for (let variable = 0; variable < size; variable++) {
+        this.move(variable, temperature, random);
+        if (this.cost >= best.cost - 1e-7) continue;
+        best.cost = this.cost;
+        best.chosen.set(this.chosen);
+      }
+    };
+    for (const begun = this.work; this.work < begun + work;)
+      sweep(heat * (COLD / heat) ** ((this.work - begun) / work));
+    for (let before = Infinity; this.cost < before - 1e-6; sweep(1e-9)) before = this.cost;
+    return choiceOf(
+      this.lists,
+      best.chosen.map((set, variable) => set - this.flat.firsts[variable]),
+    );
+  }
+
+  /** Whether all of a set's parents, `excused` apart, come before a place. */
+  private fits(set: number, place: number, excused: number): boolean {
+    const { starts, parents } = this.flat;
+    this.work += 8;
+    for (let at = starts[set]; at < starts[set + 1]; at++)
+      if (this.places[parents[at]] >= place && parents[at] !== excused) return false;
+    return true;
+  }
+
+  /** The child's best set from `from` on that the order allows and that lacks `barred`, else -1. */
+  private firstFitting(child: number, from: number, barred: number): number {
+    const place = barred < 0 ? 0 : this.places[barred];
+    if (barred >= 0) this.places[barred] = this.order.length;
+    let set = from;
+    while (set < this.flat.firsts[child + 1] && !this.fits(set, this.places[child], -1)) set++;
+    if (barred >= 0) this.places[barred] = place;
+    return set < this.flat.firsts[child + 1] ? set : -1;
+  }
+
+  /** Finds the variable's own best set at every place, -1 where it has none. */
+  private priceOwnSets(variable: number): void {
+    const { firsts, starts, parents } = this.flat;
+    const { places, own } = this;
+    let covered = own.length;
+    for (let set = firsts[variable]; set < firsts[variable + 1] && covered > 0; set++) {
+      let last = -1;
+      for (let at = starts[set]; at < starts[set + 1]; at++) last = Math.max(last, places[parents[at]]);
+      // Those after the variable move up by one when it is taken out.
+      const earliest = last > places[variable] ? last : last + 1;
+      while (covered > earliest) own[--covered] = set;
+    }
+    own.fill(-1, 0, covered);
+    this.work += 5 * (firsts[variable + 1] - firsts[variable]) + 30 * own.length;
+  }
+
+  /** The set that another variable takes once `variable` has passed it, -1 if it has none. */
+  private setOncePassed(other: number, variable: number): number {
+    const current = this.chosen[other];
+    const holding = this.flat.holding[variable].get(other);
+    if (!holding) return current;
+    if (this.places[other] > this.places[variable]) return this.firstFitting(other, current, variable);
+    for (let at = 0; at < holding.length && holding[at] < current; at++)
+      if (this.fits(holding[at], this.places[other], variable)) return holding[at];
+    return current;
+  }
+
+  private move(variable: number, temperature: number, random: () => number): void {
+    const { order, places, chosen, own, passed, changes } = this;
+    const { costs } = this.flat;
+    const from = places[variable];
+    this.priceOwnSets(variable);
+    changes.fill(Infinity);
+    changes[from] = 0;
+    let least = 0;
+    for (let step = -1; step <= 1; step += 2) {
+      let change = -costs[chosen[variable]];
+      for (let place = from + step; place >= 0 && place < order.length && own[place] >= 0; place += step) {
+        passed[place] = this.setOncePassed(order[place], variable);
+        if (passed[place] < 0) break;
+        change += costs[passed[place]] - costs[chosen[order[place]]];
+        changes[place] = change + costs[own[place]];
+        least = Math.min(least, changes[place]);
+      }
+    }
+
+    let [to, total] = [from, 0];
+    const weightOf = (place: number): number => {
+      const excess = (changes[place] - least) / temperature;
+      return excess > 20 ? 0 : excess < 1e-3 ? 1 : Math.exp(-excess);
+    };
+    for (let place = 0; place < order.length; place++) total += weightOf(place);
+    for (let place = 0, left = random() * total; place < order.length && left >= 0; place++) {
+      const weight = weightOf(place);
+      if (weight > 0) to = place;
+      left -= weight;
+    }
+    for (let place = from, step = Math.sign(to - from); place !== to; place += step) {
+      const other = order[place + step];
+      chosen[other] = passed[place + step];
+      order[(places[other] = place)] = other;
+    }
+    order[(places[variable] = to)] = variable;
+    chosen[variable] = own[to];
+    this.cost += changes[to];
+  }
+}
