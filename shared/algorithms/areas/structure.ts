@@ -1,4 +1,4 @@
-export const structurePrograms = {
+export const structurePrograms = Object.freeze({
   'parent-sets': () => import('../parent-sets/program.js'),
   'bayes-net': () => import('../bayes-net/program.js'),
-};
+});

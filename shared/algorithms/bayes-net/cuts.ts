@@ -13,133 +13,133 @@ export interface Cut {
 export type Support = { parents: number[]; weight: number }[][];
 
 const LEAST_VIOLATION = 1e-3;
+const STEPS_A_START = 500;
 
 export const keyOf = ({ cluster, k }: Cut): string => `${k}:${cluster.join()}`;
 
-/** A cluster that changes one variable at a time, and knows what each change would do. */
-class Cluster {
-  readonly isMember: Uint8Array;
-  /** The weight of the members' sets with fewer than k parents inside. The cut wants this to be k or more. */
-  mass = 0;
-  size = 0;
+/**
+ * A depth-first search for clusters whose members give less than weight k to sets with fewer than k parents
+ * inside. It decides on one variable at a time, and turns back when the sets that can no longer get k
+ * parents inside weigh too much already.
+ */
+class ClusterSearch {
   work = 0;
-  private readonly children: number[] = [];
-  private readonly weights: number[] = [];
+  private readonly sets: Support[number];
   private readonly setsOf: number[][];
   private readonly setsWith: number[][];
+  /** For each set, its parents that are in the cluster, and those that are in it or undecided. */
   private readonly inside: Int32Array;
+  private readonly possible: Int32Array;
+  private readonly isDecided: Uint8Array;
+  private readonly pull: Float64Array;
+  private readonly members: number[] = [];
+  private steps = 0;
+  private least = 0;
 
   constructor(
     support: Support,
     private readonly k: number,
+    private readonly note: (cut: Cut, violation: number) => void,
   ) {
-    this.isMember = new Uint8Array(support.length);
+    this.sets = support.flat();
+    let next = 0;
+    this.setsOf = support.map((sets) => sets.map(() => next++));
     this.setsWith = support.map(() => []);
-    this.setsOf = support.map((sets, child) =>
-      sets.map(({ parents, weight }) => {
-        for (const parent of parents) this.setsWith[parent].push(this.weights.length);
-        this.children.push(child);
-        return this.weights.push(weight) - 1;
-      }),
-    );
-    this.inside = new Int32Array(this.weights.length);
+    this.sets.forEach(({ parents }, set) => parents.forEach((parent) => this.setsWith[parent].push(set)));
+    this.inside = new Int32Array(this.sets.length);
+    this.possible = Int32Array.from(this.sets, ({ parents }) => parents.length);
+    this.isDecided = new Uint8Array(support.length);
+    this.pull = new Float64Array(support.length);
   }
 
-  /** How the mass would change if a variable joined, or left. */
-  changeBy(variable: number): number {
-    const { inside, weights, isMember, children, k } = this;
-    const [own, others] = [this.setsOf[variable], this.setsWith[variable]];
-    const tipping = k - 1 + isMember[variable];
-    let joining = 0;
-    for (let at = 0; at < own.length; at++) if (inside[own[at]] < k) joining += weights[own[at]];
-    for (let at = 0; at < others.length; at++)
-      if (inside[others[at]] === tipping && isMember[children[others[at]]]) joining -= weights[others[at]];
-    this.work += 10 + 4 * (own.length + others.length);
-    return isMember[variable] ? -joining : joining;
+  /** Notes ever more violated clusters that hold `start`. */
+  searchFrom(start: number): void {
+    [this.steps, this.least] = [STEPS_A_START, this.k - LEAST_VIOLATION];
+    this.decide(start, true);
   }
 
-  toggle(variable: number): void {
-    this.mass += this.changeBy(variable);
-    const step = (this.isMember[variable] ^= 1) ? 1 : -1;
-    this.size += step;
-    for (const set of this.setsWith[variable]) this.inside[set] += step;
+  private decide(variable: number, isMember: boolean): void {
+    const [counts, step] = isMember ? [this.inside, 1] : [this.possible, -1];
+    this.isDecided[variable] = 1;
+    if (isMember) this.members.push(variable);
+    for (const set of this.setsWith[variable]) counts[set] += step;
+    this.search();
+    for (const set of this.setsWith[variable]) counts[set] -= step;
+    if (isMember) this.members.pop();
+    this.isDecided[variable] = 0;
   }
 
-  /** Of the candidates that are members (1) or are not (0), the one whose change leaves least mass; else -1. */
-  bestToggle(candidates: Iterable<number>, membership: number): number {
-    let [best, least] = [-1, Infinity];
-    for (const variable of candidates) {
-      const change = this.isMember[variable] === membership ? this.changeBy(variable) : Infinity;
-      if (change >= least - 1e-9) continue;
-      best = variable;
-      least = change;
+  private search(): void {
+    const { k, pull, members } = this;
+    if (this.steps-- <= 0) return;
+    let [mass, lost, next] = [0, 0, -1];
+    pull.fill(0);
+    for (const member of members) {
+      for (const set of this.setsOf[member]) {
+        if (this.inside[set] >= k) continue;
+        const { parents, weight } = this.sets[set];
+        mass += weight;
+        if (this.possible[set] < k) {
+          lost += weight;
+          continue;
+        }
+        for (const parent of parents) {
+          if (this.isDecided[parent]) continue;
+          pull[parent] += weight / this.possible[set];
+          if (next < 0 || pull[parent] > pull[next]) next = parent;
+        }
+      }
     }
-    return best;
-  }
-
-  members(): number[] {
-    return [...this.isMember.keys()].filter((variable) => this.isMember[variable]);
+    this.work += 100 + 25 * members.length;
+    if (mass < this.least && members.length > k) {
+      this.least = mass - LEAST_VIOLATION;
+      this.note({ cluster: members.toSorted((a, b) => a - b), k }, k - mass);
+    }
+    if (next < 0 || lost >= this.least) return;
+    this.decide(next, true);
+    this.decide(next, false);
   }
 }
 
-/** The cuts that a solution breaks most, found greedily. If it is whole and has a cycle, one is always found. */
+/** Each set with one, two or three of its parents: the likeliest small clusters. */
+function* smallClusters(support: Support): Generator<number[]> {
+  for (const [child, sets] of support.entries()) {
+    for (const { parents } of sets) {
+      let clusters = [[child]];
+      for (const parent of parents.slice(0, 6))
+        clusters = [
+          ...clusters,
+          ...clusters.filter(({ length }) => length < 4).map((rest) => [...rest, parent]),
+        ];
+      for (const cluster of clusters.slice(1)) yield cluster.sort((a, b) => a - b);
+    }
+  }
+}
+
+/** The cuts that a solution breaks most. The search is bounded, so it may miss some; branching makes up for it. */
 export function findCuts(support: Support, most: number): { cuts: Cut[]; work: number } {
-  const variables = [...support.keys()];
-  const parentsOf = support.map((sets) => [...new Set(sets.flatMap(({ parents }) => parents))]);
   const found = new Map<string, Cut & { merit: number }>();
   const note = (cut: Cut, violation: number): void => {
     // Small clusters make sparse rows, which are both stronger and cheaper.
-    if (violation > LEAST_VIOLATION)
-      found.set(keyOf(cut), { ...cut, merit: violation / Math.sqrt(cut.cluster.length) });
+    const merit = violation / Math.sqrt(cut.cluster.length);
+    if (violation > LEAST_VIOLATION) found.set(keyOf(cut), { ...cut, merit });
   };
-
   let work = 0;
   for (const k of [1, 2]) {
-    const cluster = new Cluster(support, k);
-    /** Notes the cluster each time that it breaks its cut by more than before. */
-    const watch = (): (() => void) => {
-      let least = k - LEAST_VIOLATION;
-      return () => {
-        if (cluster.size <= k || cluster.mass >= least - 1e-6) return;
-        note({ cluster: cluster.members(), k }, k - (least = cluster.mass));
-      };
-    };
-    // From each variable, grow by the parent that adds least.
-    for (const start of variables) {
-      const [reached, check] = [new Set([start]), watch()];
-      for (let next = start; next >= 0 && cluster.size < 40; next = cluster.bestToggle(reached, 0)) {
-        cluster.toggle(next);
-        for (const parent of parentsOf[next]) reached.add(parent);
-        check();
-      }
-      for (const variable of reached) if (cluster.isMember[variable]) cluster.toggle(variable);
-    }
-    // From all variables, shrink. This peels sources off a whole solution until only its cycles are left.
-    for (const variable of variables) cluster.toggle(variable);
-    for (; cluster.size > k; cluster.toggle(cluster.bestToggle(variables, 1)))
-      if (cluster.mass < k - LEAST_VIOLATION) note({ cluster: cluster.members(), k }, k - cluster.mass);
-    work += cluster.work;
+    const search = new ClusterSearch(support, k, note);
+    for (const start of support.keys()) search.searchFrom(start);
+    work += search.work;
   }
-
-  // Only one member of a cluster can have all the others as parents.
-  const weightOfFull = (cluster: number[]): number =>
-    cluster
-      .flatMap((child) =>
-        support[child].filter(({ parents }) => cluster.every((v) => v === child || parents.includes(v))),
-      )
-      .reduce((sum, { weight }) => sum + weight, 0);
-  support.forEach((sets, child) => {
-    for (const { parents } of sets) {
-      const subsets = parents
-        .slice(0, 6)
-        .reduce<number[][]>((all, v) => [...all, ...all.map((s) => [...s, v])], [[]]);
-      for (const subset of subsets.filter(({ length }) => length === 2 || length === 3)) {
-        const cluster = [...subset, child].sort((a, b) => a - b);
-        note({ cluster, k: subset.length }, weightOfFull(cluster) - 1);
-        work += 3000;
-      }
+  // With k one less than its size: only one member of a cluster can have all the others as parents.
+  for (const cluster of smallClusters(support)) {
+    let full = 0;
+    for (const child of cluster) {
+      for (const { parents, weight } of support[child])
+        if (cluster.every((member) => member === child || parents.includes(member))) full += weight;
     }
-  });
+    note({ cluster, k: cluster.length - 1 }, full - 1);
+    work += 1000;
+  }
   const best = [...found.values()].sort((a, b) => b.merit - a.merit).slice(0, most);
   return { cuts: best.map(({ cluster, k }) => ({ cluster, k })), work };
 }
