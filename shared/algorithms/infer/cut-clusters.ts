@@ -12,6 +12,8 @@ export interface Border {
 export interface ClusterPiece {
   /** Numbered afresh. The far end of a cut edge is -1. */
   graph: ClusterGraph;
+  /** The whole graph's number of each cluster. */
+  clusters: Int32Array;
   potentials: Float64Array;
   borders: Border[];
   /** The variables that this piece answers for: its own number of each, the whole graph's, and the cluster to ask. */
@@ -101,6 +103,7 @@ export function cutClusters(
     const answered = Int32Array.from(variables.filter((variable) => pieceOf[readers[variable]] === piece));
     return {
       graph: local,
+      clusters: Int32Array.from(clusters),
       potentials: own,
       borders: Array.from(borders, ([neighbour, ports]) => ({ neighbour, ports })),
       answered: {

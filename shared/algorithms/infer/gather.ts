@@ -2,7 +2,10 @@
 import type { Variable } from '../../data/variable.js';
 import type { Context, Ref } from '../../engine/contract.js';
 import { layOut } from '../../kernels/lists.js';
+import type { ClusterGraph } from '../../kernels/message-board.js';
+import { tableStartOf } from '../../models/inference/cluster-graph.js';
 import { ImpossibleEvidence, startMarginals, type Answer } from '../../models/inference/compile.js';
+import { decodeBeliefs } from '../../models/inference/decode.js';
 import { logValueOf, type FactorGraph } from '../../models/inference/factor-graph.js';
 import { improveAssignment } from '../../models/inference/local-search.js';
 import { fixStates } from '../../models/inference/reduction.js';
@@ -18,6 +21,8 @@ export interface Frame {
   logConstant: number;
   /** The reduced graph, kept only to weigh an assignment. */
   graph?: FactorGraph;
+  /** Kept only to decode one. Pieces that decoded apart could break ties in ways that disagree. */
+  clusterGraph?: ClusterGraph;
 }
 
 /** Results for some variables of the reduced graph: their marginals end to end, or their states. */
@@ -25,6 +30,8 @@ export interface Part {
   variables: Int32Array;
   marginals?: Float64Array;
   states?: Int32Array;
+  /** The beliefs of max-product in some clusters, end to end. */
+  maxima?: { clusters: Int32Array; beliefs: Float64Array };
   /** The piece's term of ln Z, where that is not known beforehand. */
   logZ?: number;
 }
@@ -49,21 +56,34 @@ export async function storeAnswer(
   };
 }
 
+function decodeMaxima(graph: ClusterGraph, maxima: readonly NonNullable<Part['maxima']>[]): Int32Array {
+  const tableStart = tableStartOf(graph);
+  const all = new Float64Array(tableStart[tableStart.length - 1]);
+  for (const { clusters, beliefs } of maxima) {
+    let from = 0;
+    for (const cluster of clusters)
+      for (let at = tableStart[cluster]; at < tableStart[cluster + 1]; at++) all[at] = beliefs[from++];
+  }
+  return decodeBeliefs(graph, all);
+}
+
 export async function gather(
   context: Context,
   frame: Ref<Frame>,
   parts: AsyncIterable<Part>,
   known: Answer,
 ): Promise<Gathered> {
-  const { variables, question, free, logConstant, graph } = await context.get(frame);
+  const { variables, question, free, logConstant, graph, clusterGraph } = await context.get(frame);
   const arities = Int32Array.from(variables, ({ states }) => states.length);
   const states = fixStates(arities, question.evidence);
   const marginals =
     question.task === 'marginals' ? startMarginals(arities, [...arities.keys()], states) : undefined;
   const chosen = new Int32Array(free.length);
+  const maxima: NonNullable<Part['maxima']>[] = [];
   let logZ = known.logZ + logConstant;
   for await (const part of parts) {
     logZ += part.logZ ?? 0;
+    if (part.maxima) maxima.push(part.maxima);
     const start = layOut(part.variables.length, (at) => arities[free[part.variables[at]]]);
     part.variables.forEach((variable, at) => {
       if (part.states) chosen[variable] = part.states[at];
@@ -75,7 +95,8 @@ export async function gather(
   const solution: Solution = { ...known, logZ };
   if (marginals) solution.marginals = question.query?.map((variable) => marginals[variable]) ?? marginals;
   if (graph) {
-    if (!known.exact) improveAssignment([{ logWeight: 0, graph }], chosen);
+    if (clusterGraph)
+      chosen.set(improveAssignment([{ logWeight: 0, graph }], decodeMaxima(clusterGraph, maxima)));
     chosen.forEach((state, variable) => (states[free[variable]] = state));
     [solution.states, solution.logValue] = [states, logConstant + logValueOf(graph, chosen)];
   }

@@ -91,10 +91,10 @@ const reportStage: Stage<
     const { local, variables, readers } = piece.answered;
     const resumeSum = await load(context, piece, task.sum, 'sum');
     const resumeMax = task.max && (await load(context, piece, task.max, 'max'));
-    const states = resumeMax?.().decode();
+    const beliefs = resumeMax?.().beliefs();
     const summed = resumeSum();
-    const found = states
-      ? { states: local.map((variable) => states[variable]) }
+    const found = beliefs
+      ? { maxima: { clusters: piece.clusters, beliefs } }
       : { marginals: summed.marginals(local, readers) };
     context.emit(0, { variables, logZ: summed.estimateLogZ(), ...found });
     return null;

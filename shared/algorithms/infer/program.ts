@@ -52,7 +52,7 @@ const cutStage: Stage<string, z.output<typeof inferOptions>, Cut> = {
       question,
       free: reduction.free,
       logConstant,
-      graph: task === 'map' ? graph : undefined,
+      ...(task === 'map' && { graph, clusterGraph: method.name === 'loopy' ? method.graph : undefined }),
     });
     const partitionsFor = ({ length }: Float64Array): number =>
       options.partitions ?? Math.ceil(length / ENTRIES_PER_PIECE);

@@ -117,3 +117,13 @@ export class Scanner {
     this.skip(WORD);
   }
 }
+
+const COMMENT = /#.*/y;
+
+/** Some programs annotate UAI files with comments from `#` to the end of the line. */
+export class UaiScanner extends Scanner {
+  protected override skipSpace(): void {
+    do super.skipSpace();
+    while (this.text[this.position] === '#' && this.skip(COMMENT));
+  }
+}

@@ -4,17 +4,7 @@ import type { MarkovNet } from '../markov-net.js';
 import { MODEL_LIMITS } from './limits.js';
 import { EntryBudget, NetworkBuilder } from './network-builder.js';
 import { factorsOf, numberedVariables } from './numbered.js';
-import { Scanner } from './scanner.js';
-
-const COMMENT = /#.*/y;
-
-/** Some programs annotate UAI files with comments from `#` to the end of the line. */
-export class UaiScanner extends Scanner {
-  protected override skipSpace(): void {
-    do super.skipSpace();
-    while (this.text[this.position] === '#' && this.skip(COMMENT));
-  }
-}
+import { UaiScanner, type Scanner } from './scanner.js';
 
 function readArities(scanner: Scanner): number[] {
   const count = scanner.integer('the number of variables', 1, MODEL_LIMITS.variables);

@@ -1,34 +1,13 @@
 /** XMLBIF 0.3. A table has a row for each joint state of the parents, the last parent's changing fastest. */
-import { parseXml, XmlElement, XmlError } from '@rgrove/parse-xml';
 import { quote } from '../../errors.js';
 import type { BayesNet } from '../bayes-net.js';
 import { aliasVariables, restoreVariables, type Property } from './aliases.js';
 import { NetworkBuilder } from './network-builder.js';
 import { Scanner } from './scanner.js';
+import { parseXmlTree, type XmlElement } from './xml-tree.js';
 
-/** The parser neither fetches a document type nor expands the entities that one declares. */
-function parseRoot(scanner: Scanner): XmlElement | null {
-  // White space may not precede the XML declaration, so it moves behind it, which keeps the line numbers.
-  const text = scanner.text.replace(/^(\s+)(<\?xml[^>]*>)/, '$2$1');
-  try {
-    return parseXml(text, { includeOffsets: true }).root;
-  } catch (error) {
-    if (error instanceof RangeError) throw scanner.fault('the XML is nested too deeply to be XMLBIF.');
-    if (!(error instanceof XmlError)) throw error;
-    const [reason] = error.message.split(' (line ');
-    const remedy = 'Correct it there or, if it was cut short, copy it again.';
-    throw scanner.fault(
-      `the XML is broken: ${quote(reason)}. ${remedy}`,
-      Math.min(error.pos, text.trimEnd().length),
-    );
-  }
-}
-
-function childrenNamed(parent: XmlElement, ...names: string[]): XmlElement[] {
-  return parent.children.filter(
-    (child): child is XmlElement => child instanceof XmlElement && names.includes(child.name.toUpperCase()),
-  );
-}
+const childrenNamed = (parent: XmlElement, ...names: string[]): XmlElement[] =>
+  parent.children.filter(({ name }) => names.includes(name));
 
 export function parseXmlBif(text: string, source: string): BayesNet {
   const scanner = new Scanner(text, source);
@@ -42,13 +21,13 @@ export function parseXmlBif(text: string, source: string): BayesNet {
     );
   };
   const textOf = (element: XmlElement): string => {
-    if (!element.children.some((child) => child instanceof XmlElement)) return element.text.trim();
+    if (element.children.length === 0) return element.text.trim();
     throw scanner.fault(`<${element.name}> holds an element. It should hold only text.`, element.start);
   };
 
-  const root = parseRoot(scanner);
-  if (root?.name.toUpperCase() !== 'BIF')
-    throw scanner.fault('this XML has no <BIF> at its root. Export the model as XMLBIF 0.3.', root?.start);
+  const root = parseXmlTree(scanner);
+  if (root.name !== 'BIF')
+    throw scanner.fault('this XML has no <BIF> at its root. Export the model as XMLBIF 0.3.', root.start);
   const network = only(root, 'NETWORK');
 
   const properties = childrenNamed(network, 'VARIABLE').flatMap((element, variable): Property[] => {

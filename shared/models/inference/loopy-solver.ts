@@ -1,4 +1,5 @@
 import { findReaders, largestClusterOf, type Clustering } from './cluster-graph.js';
+import { decodeBeliefs } from './decode.js';
 import type { Structure } from './factor-graph.js';
 import { improveAssignment } from './local-search.js';
 import { LoopyPropagation, multiplyFactors } from './loopy.js';
@@ -99,7 +100,10 @@ export function loopySolver(
       if (logZ === -Infinity) return { quality };
       return {
         quality,
-        states: improveAssignment([{ logWeight: 0, graph: { structure, tables } }], propagation.decode()),
+        states: improveAssignment(
+          [{ logWeight: 0, graph: { structure, tables } }],
+          decodeBeliefs(graph, propagation.beliefs()),
+        ),
       };
     },
   };

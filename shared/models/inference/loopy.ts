@@ -4,7 +4,7 @@
  * cluster whose neighbours have had no news for it. The update itself is in kernels/assembly/loopy.ts.
  */
 import { addAligned, Aligner } from '../../kernels/alignment.js';
-import { countLists, groupBy, layOut, lengthOf, listAt } from '../../kernels/lists.js';
+import { countLists, groupBy, layOut, lengthOf } from '../../kernels/lists.js';
 import { MessageBoard, type ClusterGraph } from '../../kernels/message-board.js';
 import { maxOf, normaliseRange, shiftLogs } from '../../kernels/ranges.js';
 import { tableStartOf, type Clustering } from './cluster-graph.js';
@@ -146,31 +146,16 @@ export class LoopyPropagation {
     return marginals;
   }
 
-  /** Gives each cluster in turn its best states that agree with those chosen before, so that ties stay consistent. */
-  decode(): Int32Array {
-    const { arities, clusters } = this.graph;
-    const { order, belief } = this.board;
-    const states = new Int32Array(arities.length).fill(-1);
-    for (const cluster of order) {
-      const scope = listAt(clusters, cluster).reverse();
-      if (scope.every((variable) => states[variable] >= 0)) continue;
-      const agrees = (entry: number): boolean =>
-        scope.every((variable) => {
-          const state = entry % arities[variable];
-          entry = (entry - state) / arities[variable];
-          return states[variable] < 0 || states[variable] === state;
-        });
-      this.board.believe(cluster);
-      let best = -1;
-      for (let entry = 0; entry < this.sizeOf(cluster); entry++) {
-        if ((best < 0 || belief[entry] > belief[best]) && agrees(entry)) best = entry;
-      }
-      for (const variable of scope) {
-        states[variable] = best % arities[variable];
-        best = Math.floor(best / arities[variable]);
-      }
+  /** Every cluster's belief, laid out like the potentials. */
+  beliefs(): Float64Array {
+    const { board, tableStart } = this;
+    const beliefs = new Float64Array(tableStart[tableStart.length - 1]);
+    for (const cluster of board.order) {
+      board.believe(cluster);
+      for (let entry = 0; entry < this.sizeOf(cluster); entry++)
+        beliefs[tableStart[cluster] + entry] = board.belief[entry];
     }
-    return states;
+    return beliefs;
   }
 
   private sizeOf(cluster: number): number {

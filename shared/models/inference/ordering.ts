@@ -6,7 +6,7 @@ import type { Structure } from './factor-graph.js';
 import { eliminateGreedily, type Heuristic } from './min-fill.js';
 
 /** A unit of search takes about as long as this many table entries, times the share of time that search gets. */
-const ENTRIES_PER_WORK = 12;
+const ENTRIES_PER_WORK = 40;
 const MOST_SEARCH_WORK = 4e7;
 const MOST_MEASURING_WORK = 2e8;
 /** A greedy ordering is given up at this many times the entries that would fit; more tries will not close that. */

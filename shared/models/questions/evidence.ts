@@ -3,13 +3,12 @@ import { cellEncoder } from '../../data/cells.js';
 import { findName } from '../../data/names.js';
 import type { Variable } from '../../data/variable.js';
 import { InputError, isInputError, messageOf, quote } from '../../errors.js';
-import { Scanner } from '../formats/scanner.js';
-import { UaiScanner } from '../formats/uai.js';
+import { Scanner, UaiScanner } from '../formats/scanner.js';
 
 export type Given = Readonly<Record<string, string | number | boolean>>;
 
 /** Finds variables by name, at no cost for each beyond the first however many there are. */
-export function variableFinder(variables: readonly Variable[]): (name: string) => number {
+function variableFinder(variables: readonly Variable[]): (name: string) => number {
   const names = variables.map(({ name }) => name);
   let numbers: Map<string, number> | undefined;
   return (name) =>
@@ -18,10 +17,9 @@ export function variableFinder(variables: readonly Variable[]): (name: string) =
 
 /** A state's name comes first, so that one called "?" or "NA" can be given. A number finds its bin. */
 function findState(variable: Variable, value: string, warn: (message: string) => void): number {
-  const { name, states } = variable;
-  const { other } = variable as { other?: string };
+  const { name, states, other } = variable;
   if (states.includes(value)) return states.indexOf(value);
-  const code = cellEncoder(variable)(value);
+  const code = cellEncoder(variable, { ignoreCase: true })(value);
   if (code < 0 || code >= states.length) return findName(states, value, 'state', `of ${quote(name)}`);
   if (states[code] === other)
     warn(`${quote(name)} has no state ${quote(value)}, so that counts as ${quote(other)}.`);
