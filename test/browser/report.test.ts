@@ -135,6 +135,13 @@ test("a mixture's weights follow the evidence, and each tree can be seen alone",
   expect(await page.locator('.edge').count()).toBe(1);
 });
 
+test('a model of one variable with one state has a page', async () => {
+  await open({ ...lawn, variables: [{ name: '', states: [''] }], nodes: [{ parents: [], table: [1] }] });
+  await click(bar(0, 0));
+  await click('Neighbourhood');
+  expect(await textsOf('.card .value, #strongest')).toEqual(['100%', 'No variable depends on another.']);
+});
+
 test('a card with many states shows the likeliest', async () => {
   const digits = { name: 'digit', states: [...'0123456789'] };
   const [low, high] = [

@@ -1,9 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { findExamples, patternOf, prepareFolder, runExample } from '../support/doc-examples.js';
 import { scratchFolder } from '../support/scratch.js';
 
-const PAGES = ['docs/reports.md'];
+const PAGES = [
+  ...readdirSync('.').filter((name) => name.startsWith('README')),
+  'docs/tutorial.md',
+  'docs/reports.md',
+];
 
 describe.each(PAGES)('%s', (page) => {
   const folder = scratchFolder().path();

@@ -123,6 +123,13 @@ test("a column's importance is its share of the information gained", () => {
   );
 });
 
+test('shows a decision tree that has not split, or has seen nothing', () => {
+  const stump = (leaf) =>
+    describeModel({ ...lateness, nodes: [{ ...lateness.nodes[1], ...leaf }] }, { brief: true });
+  expect(stump({})).toMatch(/all rows +no +100% +600\n\n.*1 leaf\.$/);
+  expect(stump({ classes: [], counts: [] })).toMatch(/all rows +0\n/);
+});
+
 test('shows any small model, with no figure undefined', () => {
   for (let seed = 0; seed < 30; seed++) {
     const { model } = randomModel(seed);

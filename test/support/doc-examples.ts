@@ -1,7 +1,8 @@
 /**
  * Runs the examples in a Markdown page, in order, in one folder. A block fenced `sh` is run by bash and one
  * fenced `js` as a module; a `text` block straight after either is its standard output, where a line of just
- * `…` stands for any lines. Examples that need AWS or install things are fenced `bash` or `ts`, and are not run.
+ * `…` stands for any lines, and a run of spaces for any other. Examples that need AWS or install things are
+ * fenced `bash` or `ts`, and are not run.
  */
 import { execFile } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -27,11 +28,11 @@ export function findExamples(markdown) {
 }
 
 export function patternOf(output) {
+  const escape = (line) => line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/ +/g, ' +');
   const lines = output.trimEnd().split('\n');
-  const parts = lines.map((line) =>
-    line === '…' ? '(?:.*\\n)*' : `${line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')} *\\n`,
+  return new RegExp(
+    `^${lines.map((line) => (line === '…' ? '(?:.*\\n)*' : `${escape(line)} *\\n`)).join('')}$`,
   );
-  return new RegExp(`^${parts.join('')}$`);
 }
 
 /** Makes a folder look like a clone in which the package is installed. */
