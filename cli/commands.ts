@@ -1,21 +1,36 @@
-import { dataCommands } from './areas/data.js';
-import { inferenceCommands } from './areas/inference.js';
-import { queriesCommands } from './areas/queries.js';
-import { streamsCommands } from './areas/streams.js';
-import { structureCommands } from './areas/structure.js';
 import type { CommandTable } from './command.js';
 
 /** The commands, under the headings that `--help` gives them. */
 export const commandGroups: Record<string, CommandTable> = {
   'Learn:': {
-    ...dataCommands,
+    inspect: {
+      description: 'show how a table is read, column by column',
+      load: () => import('./commands/inspect.js'),
+    },
     learn: { description: 'learn a model from a table', load: () => import('./commands/learn.js') },
-    ...structureCommands,
+    'parent-sets': {
+      description: 'list the sets of columns that best explain each column',
+      load: () => import('./commands/parent-sets.js'),
+    },
   },
   'Use a model:': {
     show: { description: 'see what depends on what', load: () => import('./commands/show.js') },
-    ...queriesCommands,
-    ...inferenceCommands,
+    score: {
+      description: 'measure how likely each row is, and find the odd ones',
+      load: () => import('./commands/score.js'),
+    },
+    predict: {
+      description: 'predict one column from the others',
+      load: () => import('./commands/predict.js'),
+    },
+    impute: { description: 'fill in the missing cells', load: () => import('./commands/impute.js') },
+    sample: { description: 'draw rows from a model', load: () => import('./commands/sample.js') },
+    infer: {
+      description: 'ask what is likely, given what is known',
+      load: () => import('./commands/infer.js'),
+    },
+    convert: { description: 'write a model in another format', load: () => import('./commands/convert.js') },
+    generate: { description: 'make a random model or table', load: () => import('./commands/generate.js') },
   },
   'Jobs and AWS:': {
     deploy: { description: 'create or update the stack on AWS', load: () => import('./commands/deploy.js') },
@@ -29,6 +44,9 @@ export const commandGroups: Record<string, CommandTable> = {
     resume: { description: 'go on with a stopped job', load: () => import('./commands/resume.js') },
     cancel: { description: 'stop a job, resumably', load: () => import('./commands/cancel.js') },
     download: { description: "fetch a cloud job's result", load: () => import('./commands/download.js') },
-    ...streamsCommands,
+    stream: {
+      description: 'keep a Hoeffding tree learning from the files that land in the bucket',
+      load: () => import('./commands/stream.js'),
+    },
   },
 };

@@ -1,3 +1,0 @@
-export const inferencePrograms = Object.freeze({
-  infer: () => import('../infer/program.js'),
-});

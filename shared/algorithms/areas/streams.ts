@@ -1,3 +1,0 @@
-export const streamsPrograms = Object.freeze({
-  'hoeffding-tree': () => import('../hoeffding-tree/program.js'),
-});

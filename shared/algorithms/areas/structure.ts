@@ -1,4 +1,0 @@
-export const structurePrograms = Object.freeze({
-  'parent-sets': () => import('../parent-sets/program.js'),
-  'bayes-net': () => import('../bayes-net/program.js'),
-});

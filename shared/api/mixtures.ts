@@ -1,1 +1,0 @@
-export { generateNetwork, type NetworkOptions } from '../models/random-network.js';
