@@ -1,4 +1,4 @@
-// npm run bench [-- SUITE...]: runs the files of bench/suites, and writes their results to out/bench/.
+// npm run bench [-- SUITE...]: runs files of bench/suites, by default speed-*, and writes results to out/bench/.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { messageOf, unknownName } from '../shared/errors.js';
 import type { Results } from './support/results.js';
@@ -8,7 +8,7 @@ const wanted = process.argv.slice(2);
 for (const name of wanted) if (!suites.includes(name)) throw unknownName('suite', name, suites);
 
 mkdirSync('out/bench', { recursive: true });
-for (const name of wanted.length > 0 ? wanted : suites) {
+for (const name of wanted.length > 0 ? wanted : suites.filter((suite) => suite.startsWith('speed-'))) {
   console.error(`Running ${name}`);
   try {
     const suite = (await import(`./suites/${name}.js`)) as { default(): Promise<Results> };
