@@ -1,9 +1,15 @@
 import type { Command } from 'commander';
 import program from '../../shared/algorithms/sample/program.js';
 import { formatCount } from '../../shared/report/terminal.js';
+import { addPair } from '../flag-values.js';
 import { configureQuery } from '../query-command.js';
 
 export function configure(command: Command): void {
+  command.option(
+    '--given <COL=VALUE>',
+    'draw only rows with this value; a number finds its bin (repeatable)',
+    addPair,
+  );
   configureQuery<{ rows: number; variables: number }>(command, {
     program,
     writes: 'the rows',

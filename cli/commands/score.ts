@@ -7,11 +7,11 @@ function describeOddest(oddest: ScoreSummary['oddest']): string {
   const rows = oddest.flatMap(({ row, logLikelihood, surprises }) => {
     const telling = surprises.filter(({ nats }, at) => at === 0 || (nats ?? Infinity) >= 1);
     const reasons = telling.map(({ column, state, expected, nats }) => [
-      `${column} = ${state}`,
+      `${column}: ${state}`,
       expected,
       nats === null ? 'impossible' : describeOdds(nats),
     ]);
-    const head = [row, logLikelihood === null ? '-inf' : logLikelihood.toFixed(2)];
+    const head = [row, (logLikelihood?.toFixed(2) ?? '-inf').padStart(14)];
     return reasons.length === 0
       ? [head]
       : reasons.map((reason, at) => [...(at === 0 ? head : ['', '']), ...reason]);

@@ -21,7 +21,7 @@ it('shows the oddest row and why', async () => {
   const input = 'transport,helmet,weather\nbike,yes,sun\ncar,yes,sun\n';
   const { stdout } = await belfry(['score', MODEL, '-', '--top', 1], { input });
   expect(stdout).toMatch(
-    / 2 +-\d+\.\d\d +transport = car +bike +[\d,]+ to 1\n +helmet = yes +no +[\d,]+ to 1\n$/,
+    / 2 +-\d+\.\d\d +transport: car +bike +[\d,]+ to 1\n +helmet: yes +no +[\d,]+ to 1\n$/,
   );
 });
 

@@ -6,7 +6,7 @@ import type { HoeffdingTree } from '../../models/hoeffding-tree.js';
 import { Answers } from '../../models/queries/answers.js';
 import { argMax } from '../../models/queries/distribution.js';
 import type { PackedModel } from '../../models/queries/pack.js';
-import { hoeffdingPredictor } from '../queries/interim.js';
+import { hoeffdingPredictor } from '../../models/hoeffding/predictor.js';
 import { addUnseen, Encoder, unknownColumn } from '../queries/encoder.js';
 import { addImpossible, noneImpossible, type Impossible } from '../queries/impossible.js';
 import { rowStage } from '../queries/rows.js';

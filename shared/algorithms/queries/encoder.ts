@@ -3,9 +3,11 @@ import type { Chunk } from '../../data/partition.js';
 import type { Encoding } from '../../data/table.js';
 import type { Variable } from '../../data/variable.js';
 import type { Job } from '../../engine/contract.js';
-import { quote } from '../../errors.js';
+import { listNames, quote } from '../../errors.js';
 import { allocateCodes, type Codes } from '../../kernels/codes.js';
 import type { Batch } from '../../models/queries/distribution.js';
+
+const MOST_WARNINGS = 20;
 
 /** For each variable that met texts which are none of its states: in how many cells, and the first text. */
 export type Unseen = Map<number, { cells: number; example?: string }>;
@@ -27,12 +29,22 @@ export function warnOfUnseen(
   for (const tally of tallies) {
     for (const [variable, { cells, example }] of tally) addUnseen(total, variable, cells, example);
   }
-  for (const [variable, { cells, example }] of [...total].sort(([a], [b]) => a - b)) {
+  const columns = [...total].sort(([a], [b]) => a - b);
+  const rest = columns.splice(MOST_WARNINGS);
+  for (const [variable, { cells, example }] of columns) {
     job.warn(
       `The column ${quote(variables[variable].name)} has ${cells} ${cells === 1 ? 'cell' : 'cells'} with a ` +
         `value ${source}${example === undefined ? '' : `, such as ${quote(example)}`}. ${effect}`,
     );
   }
+  if (rest.length === 0) return;
+  const cells = rest.reduce((sum, [, tally]) => sum + tally.cells, 0);
+  job.warn(
+    `There are ${cells} more such cells, in ${listNames(
+      rest.map(([at]) => variables[at].name),
+      5,
+    )}.`,
+  );
 }
 
 /** Turns cells into a model's states, and keeps count of those that are none. */

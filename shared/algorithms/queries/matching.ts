@@ -1,5 +1,5 @@
 /** Finds a model's variables among the columns of a table. */
-import { cellEncoder, cellRulesOf, UNSEEN, type CellRules } from '../../data/cells.js';
+import { cellEncoder, cellRulesOf, parseNumber, UNSEEN, type CellRules } from '../../data/cells.js';
 import { matchNames, selectColumns } from '../../data/names.js';
 import type { ReadOptions } from '../../data/options.js';
 import { readRawChunks, releaseTable, sliceRows, type RawTable } from '../../data/partition.js';
@@ -36,9 +36,10 @@ function placeByOrder(variables: readonly Variable[], width: number, target?: nu
   const hasPositions = !own.includes(-1) && (own.includes(0) || width !== variables.length);
   const places = hasPositions ? own : [...variables.keys()];
   const needed = places.reduce((most, place) => Math.max(most, place + 1), 0);
-  if (width === needed || (hasPositions && width > needed)) return places;
-  if (target === undefined || width !== needed - 1) return undefined;
-  return places.map((place, at) => (at === target ? -1 : place - Number(place > places[target])));
+  if (target !== undefined && width === needed - 1) {
+    return places.map((place, at) => (at === target ? -1 : place - Number(place > places[target])));
+  }
+  return hasPositions || width === needed ? places.map((place) => (place < width ? place : -1)) : undefined;
 }
 
 /** The model knows better than the reader's guess whether a file's first line holds names. */
@@ -51,17 +52,22 @@ async function findHeader(
   const { columns, dialect, rules } = table;
   const countNames = (cells: string[]): number =>
     matchNames(cells, namesOf(variables)).filter((at) => at >= 0).length;
+  const namesMost = (cells: string[]): boolean =>
+    countNames(cells) > Math.min(columns.length, variables.length) / 2;
   if (dialect.hasHeader) {
-    if (countNames(columns) > Math.min(columns.length, variables.length) / 2) return true;
+    if (namesMost(columns)) return true;
     const places = placeByOrder(variables, columns.length, target);
     const isState = (place: number, at: number): boolean =>
       place < 0 ||
       cellEncoder({ ...variables[at], other: undefined }, rules)(dialect.names[place]) !== UNSEEN;
     return !places?.every(isState);
   }
-  // The variables of a UAI file are named by numbers, which look like a row.
   for await (const chunk of readRawChunks(job, sliceRows(table, 0, 1), [...columns.keys()])) {
-    return countNames(chunk.columns.map(({ values, codes }) => values[codes[0]])) === columns.length;
+    const cells = chunk.columns.map(({ values, codes }) => values[codes[0]]);
+    // The variables of a UAI file are named by numbers, of which any row will hold a few.
+    return (
+      countNames(cells) === cells.length || namesMost(cells.filter((cell) => Number.isNaN(parseNumber(cell))))
+    );
   }
   return false;
 }

@@ -2,14 +2,15 @@
 import * as z from 'zod';
 import { cellOfState } from '../../data/cells.js';
 import type { Variable } from '../../data/variable.js';
-import { defineProgram, type Ref, type Stage } from '../../engine/contract.js';
+import { defineProgram, type Job, type Ref, type Stage } from '../../engine/contract.js';
 import { Random } from '../../kernels/random.js';
 import { ImpossibleEvidence } from '../../models/inference/compile.js';
 import { Answers } from '../../models/queries/answers.js';
 import type { Row } from '../../models/queries/distribution.js';
 import type { PackedModel } from '../../models/queries/pack.js';
-import { observe, type Given } from '../queries/interim.js';
+import { Observations, type Given } from '../../models/questions/evidence.js';
 import { jobOptions } from '../../options.js';
+import { inferOptions } from '../infer/options.js';
 import { modelOptions, openModel } from '../queries/model.js';
 import { shareWork } from '../queries/work.js';
 import {
@@ -57,8 +58,10 @@ const drawRows: Stage<{ from: number; to: number }, Sampling, Ref<Uint8Array>[]>
   },
 };
 
-function readGiven(variables: Variable[], given: Given): Pick<Sampling, 'evidence' | 'values'> {
-  const { states: evidence, findVariable } = observe(variables, given);
+function readGiven(job: Job, variables: Variable[], given: Given): Pick<Sampling, 'evidence' | 'values'> {
+  const { states: evidence, findVariable } = new Observations(variables, (message) =>
+    job.warn(message),
+  ).addGiven(given);
   const values = new Map<number, string>();
   for (const [name, value] of Object.entries(given)) {
     const at = findVariable(name);
@@ -75,22 +78,16 @@ export default defineProgram({
   stages: [drawRows],
   options: z.strictObject({
     rows: z.int().min(1).max(1e10).meta({ description: 'how many rows to draw', value: 'N' }),
-    given: z
-      .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
-      .default({})
-      .meta({
-        description: 'draw only rows with this value',
-        value: 'COL=VALUE',
-      }),
+    given: inferOptions.shape.given,
     format: formatOption,
     ...modelOptions,
     ...jobOptions,
   }),
   async plan(job) {
-    const { rows, given, format, seed } = job.options;
+    const { rows, given = {}, format, seed } = job.options;
     const model = await openModel(job, job.options.model);
     const variables = await job.get(model.variables);
-    const { evidence, values } = readGiven(variables, given);
+    const { evidence, values } = readGiven(job, variables, given);
     const layout = layoutOf(format, plainDialect(variables.map(({ name }) => name)));
 
     const { partitions, heavy } = shareWork(rows, DRAWING * variables.length, variables.length);

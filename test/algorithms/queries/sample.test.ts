@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { loadModel, sample, score } from '../../../shared/index.js';
 import { scratchFolder } from '../../support/scratch.js';
-import { rain } from './models.js';
+import { pair, rain } from './models.js';
 
 const { path } = scratchFolder();
 
@@ -18,6 +18,12 @@ it('gives a row that depends only on the seed and its number', async () => {
   const first = await draw({ rows: 50, seed: 3 });
   expect((await draw({ rows: 200, seed: 3, partitions: 9 })).slice(0, 50)).toEqual(first);
   expect(await draw({ rows: 50, seed: 4 })).not.toEqual(first);
+});
+
+it('takes evidence on a variable of any name', async () => {
+  const model = pair({ name: '__proto__', states: ['?', 'b'] }, { name: 'copy', states: ['a', 'b'] }, 1);
+  const { records } = await sample(model, { rows: 20, given: JSON.parse('{"__proto__": "?"}') });
+  expect(new Set(records.map(({ copy }) => copy))).toEqual(new Set(['a']));
 });
 
 it('refuses evidence that is impossible or unknown', async () => {

@@ -90,6 +90,15 @@ describe('a file without names', () => {
     await expect(scoreText('sky,brolly,jacket\nrain,no,wet\n')).rejects.toThrow(/No column .* is a variable/);
   });
 
+  it('may hold only the first columns of a model of such a file', async () => {
+    const model = pair({ name: 'X0', states: ['0', '1'] }, { name: 'X1', states: ['0', '1'] });
+    const result = await scoreText('0\n1\n', {}, model);
+    expect(result).toMatchObject({
+      meanLogLikelihood: close(Math.log(0.5)),
+      warnings: [expect.stringContaining('lacks the column "X1"')],
+    });
+  });
+
   it('is told from one whose names are numbers', async () => {
     const model = pair({ name: '10', states: ['0', '1'] }, { name: '11', states: ['0', '1'] });
     expect(likelihoods(await scoreText('11,10\n0,1\n', {}, model))).toEqual([close(0.05)]);
