@@ -12,6 +12,7 @@ export const commandGroups: Record<string, CommandTable> = {
       description: 'list the sets of columns that best explain each column',
       load: () => import('./commands/parent-sets.js'),
     },
+    generate: { description: 'make a random model or table', load: () => import('./commands/generate.js') },
   },
   'Use a model:': {
     show: { description: 'see what depends on what', load: () => import('./commands/show.js') },
@@ -30,7 +31,6 @@ export const commandGroups: Record<string, CommandTable> = {
       load: () => import('./commands/infer.js'),
     },
     convert: { description: 'write a model in another format', load: () => import('./commands/convert.js') },
-    generate: { description: 'make a random model or table', load: () => import('./commands/generate.js') },
   },
   'Jobs and AWS:': {
     deploy: { description: 'create or update the stack on AWS', load: () => import('./commands/deploy.js') },

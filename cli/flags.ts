@@ -60,7 +60,9 @@ export function addSchemaFlags(
     const add = (option: Option): Command => command.addOption(option.helpGroup(headingOf(name)));
     if (inner instanceof z.ZodBoolean) {
       add(new Option(flag, description));
-      if (fallback !== false) add(new Option(flag.replace('--', '--no-'), `the opposite of ${flag}`));
+      // Only a flag that is detected, or on by default, has an opposite.
+      if (fallback === true || description.includes('detected'))
+        add(new Option(flag.replace('--', '--no-'), `the opposite of ${flag}`));
     } else {
       const value = meta.value ?? (inner instanceof z.ZodEnum ? inner.options.join('|') : 'VALUE');
       add(new Option(`${flag} <${value}>`, description).argParser(parserOf(inner, meta) as () => unknown));

@@ -3,7 +3,8 @@ import type { ProgramName } from '../shared/algorithms/registry.js';
 import { runJob, startJob, type JobResult, type RunControl } from '../shared/client/run-job.js';
 import type { Program } from '../shared/engine/contract.js';
 import { InputError } from '../shared/errors.js';
-import { formatTable } from '../shared/report/terminal.js';
+import { formatPercent, printable } from '../shared/report/terminal.js';
+import { spellOut } from '../shared/report/wording.js';
 import { addOutputFlags, addStackFlag, printResult, type OutputFlags } from './command.js';
 import { addSchemaFlags, pickOptions } from './flags.js';
 import { withReporter, type Reporter } from './progress.js';
@@ -63,15 +64,17 @@ export function runJobCommand<Summary = object>(
   });
 }
 
-/** A summary's numbers, flags and words, as a table. */
+/** A summary's numbers, flags and words, as a table. What only a program cares for is left to `--json`. */
 export function formatSummary(summary: object): string {
-  const rows = Object.entries(summary)
-    .filter(([, value]) => value !== undefined && typeof value !== 'object')
+  const shown = Object.entries(summary)
+    .filter(([name, value]) => typeof value !== 'object' && !['supersteps', 'memoryBytes'].includes(name))
     .map(([name, value]) => [
-      name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
-      typeof value === 'boolean' ? (value ? 'yes' : 'no') : (value as string | number),
+      name,
+      /accuracy$/i.test(name) && value !== undefined ? formatPercent(value) : value,
     ]);
-  return formatTable(rows);
+  const rows = spellOut(Object.fromEntries(shown));
+  const width = Math.max(...rows.map(([name]) => name.length));
+  return rows.map(([name, value]) => `${name.padEnd(width)}  ${printable(value)}`).join('\n');
 }
 
 /** A word as a shell would need it. */

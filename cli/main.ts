@@ -11,14 +11,14 @@ async function buildCommand(args: readonly string[]): Promise<Command> {
     .description('Probabilistic models from tables, on a laptop or on AWS.')
     .version(readManifest().version)
     .enablePositionalOptions()
+    .helpCommand(false)
     .showHelpAfterError('Add --help to see what is accepted.')
     .exitOverride();
   addExample(belfry, 'learn chow-liu visits.csv -o model.json', 'show model.json -o report.html');
-  const wanted = args[0] === 'help' ? args[1] : args[0];
   for (const [heading, table] of Object.entries(commandGroups)) {
     for (const [name, { description, load }] of Object.entries(table)) {
       const command = belfry.command(name).description(description).helpGroup(heading);
-      if (name === wanted) await (await load()).configure(command);
+      if (name === args[0]) await (await load()).configure(command);
     }
   }
   return belfry;
@@ -40,8 +40,13 @@ process.stdout.on('error', (error) => process.exit(report(error)));
 process.stderr.on('error', () => undefined);
 
 try {
-  const args = process.argv.slice(2);
-  await (await buildCommand(args)).parseAsync(args, { from: 'user' });
+  const given = process.argv.slice(2);
+  const args = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
+  const belfry = await buildCommand(args);
+  // Beside --help, a mistyped command would get the general help and no word of the mistake.
+  const isUnknown =
+    /^\w/.test(args[0] ?? '') && !belfry.commands.some((command) => command.name() === args[0]);
+  await belfry.parseAsync(isUnknown ? [args[0]] : args, { from: 'user' });
 } catch (error) {
   process.exitCode = report(error);
 }

@@ -26,6 +26,9 @@ const common = {
   logLevel: 'warning',
   mainFields: ['module', 'main'],
   metafile: true,
+  // Less to parse at start-up. Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
   // Bundled CommonJS packages call require for Node's own modules.
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
@@ -69,8 +72,6 @@ function bundleFunctions(): Promise<{ metafile: Metafile }> {
     outdir: 'dist/functions',
     outExtension: { '.js': '.mjs' },
     splitting: true,
-    minifyWhitespace: true,
-    minifySyntax: true,
   });
 }
 

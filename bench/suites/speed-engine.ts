@@ -58,7 +58,7 @@ function startUp(name: string, command: string[]): Figure {
 function loadedBytes(file: string, seen = new Set<string>()): number {
   if (seen.size === seen.add(file).size) return 0;
   const text = readFileSync(join('dist/functions', file), 'utf8');
-  const imports = [...text.matchAll(/(?:from|import)"\.\/([^"]+)"/g)];
+  const imports = [...text.matchAll(/(?:from|import)\s*"\.\/([^"]+)"/g)];
   return imports.reduce((sum, [, imported]) => sum + loadedBytes(imported, seen), text.length);
 }
 
