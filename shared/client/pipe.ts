@@ -101,7 +101,8 @@ class Learner {
       supersteps: supersteps + (earlier?.summary.supersteps ?? 0),
       warnings: [...this.warnings.values()],
     };
-    onModel?.((this.result = { ...result, summary }));
+    this.result = { ...result, summary };
+    onModel?.(this.result);
     return newRows;
   }
 
