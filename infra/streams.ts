@@ -69,7 +69,8 @@ export function addStreams(scope: Construct, parts: Parts): void {
   })
     .allowObjects(['Get'], ...inStream('state.json'))
     .allowObjects(['Put'], ...inStream('tickets/'))
-    .allow(['states:StartExecution'], [stateMachineArn]);
+    .allow(['states:StartExecution'], [stateMachineArn])
+    .allow(['states:DescribeExecution'], [executionsArn]);
   const detail = {
     bucket: { name: [parts.bucket.bucketName] },
     object: { key: [{ wildcard: 'streams/*/incoming/*' }] },

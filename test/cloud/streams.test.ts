@@ -79,13 +79,15 @@ it('learns exactly the good rows of 20 files dropped at once, with repeated even
 /** A stream with tickets for these files that no event has woken, so that a test can drive it. */
 async function prepare(files) {
   const keys = new StreamKeys(uniqueName('driven'));
-  // Rules match only incoming/, and the trigger ignores a stream that does not exist: so create it elsewhere, and copy.
+  // The trigger ignores a stream that does not exist, so the state comes last, copied from another.
   const template = uniqueName('template');
   await createStream(template, { target: 'y' });
   const state = await readText(new StreamKeys(template).state);
-  await deleteStream(template);
   for (const [name, content] of Object.entries(files)) await bucket.put(keys.incoming + name, content);
-  await setTimeout(1000);
+  // Once a later event has woken the template, those of the files have been ignored.
+  await syncStream(template);
+  await eventually(async () => (await Stream.open(bucket, new StreamKeys(template))).state.version > 0);
+  await deleteStream(template);
   await bucket.put(keys.state, state);
   for (const name of Object.keys(files)) await writeTicket(bucket, keys, [keys.incoming + name]);
   return keys;
@@ -118,6 +120,9 @@ describe('under faults', () => {
       'twinAttempt',
       'lostInvocation',
     ]);
+    // A stream makes few writes, so each has several chances to crash.
+    const strikes = schedule.strikes.bind(schedule);
+    schedule.strikes = (kind) => range(kind.startsWith('crash') ? 4 : 1).some(() => strikes(kind));
     await writeTicket(bucket, keys, [`${keys.incoming}a.csv`]);
     await Promise.all(['first', 'second'].map((execution) => drive(keys, execution, schedule)));
     expect(await settled(keys.name, 3)).toMatchObject({ learned: 2, rejected: 1 });
