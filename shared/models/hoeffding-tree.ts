@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { variableSchema } from '../data/variable.js';
 import { commonFields, type Fault } from './common.js';
 
+export const MOST_CLASSES = 1000;
 export const LEAF_PREDICTIONS = ['majority', 'naive-bayes', 'adaptive'] as const;
 
 const count = z.int().min(0);
@@ -95,7 +96,7 @@ export function findHoeffdingTreeFault(model: HoeffdingTree): Fault {
   if (categorical.some((variable) => variable >= variables.length))
     return 'a categorical variable is unknown';
   const classes = variables[target].states.length;
-  if (classes === 0) return 'its target has no states';
+  if (classes === 0 || classes > MOST_CLASSES) return `its target needs from 1 to ${MOST_CLASSES} states`;
   if (progress.classCounts.length !== classes || (progress.lastLabel ?? 0) >= classes)
     return "its progress does not fit the target's states";
   const hasParent = new Uint8Array(nodes.length);

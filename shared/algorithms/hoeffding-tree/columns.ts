@@ -8,10 +8,9 @@ import { findName, matchNames } from '../../data/names.js';
 import { readRawChunks, type Chunk, type Partition, type RawTable } from '../../data/partition.js';
 import type { Context, Ref, Stage } from '../../engine/contract.js';
 import { InputError, listNames, quote } from '../../errors.js';
+import { MOST_CLASSES } from '../../models/hoeffding-tree.js';
 import { readCells, wordKey, type Schema } from '../../models/hoeffding/examples.js';
 import type { Settings } from './options.js';
-
-export const MOST_CLASSES = 1000;
 
 export interface Columns extends Schema {
   /** Each variable's position in the table, or -1. */

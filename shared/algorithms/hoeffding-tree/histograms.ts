@@ -4,133 +4,140 @@
  * merge to make room. So the ranges follow the quantiles in whatever order the values come, and the counts on
  * either side of any gap are exact.
  */
+import { wasm } from '../../kernels/compiled/histograms.js';
+import { Kernel } from '../../kernels/wasm.js';
 import type { Reader, Writer } from '../../models/hoeffding/packing.js';
 
 export const BINS = 32;
 
-/** A range that comes to hold more than this share of the rows shows that the values have drifted into it. */
-const CROWDED = 1 / 4;
-/** Room is then made for this many new ranges. The next values start them, so they lie where the values now do. */
-const SEEDS = 8;
+/** An attribute's record in assembly/histograms.ts, in doubles. */
+const [HIGHS, TOTALS, PRESENT, SIZE, RECORD] = [32, 64, 96, 97, 102];
 
+const kernel = new Kernel<{
+  clear(records: number, width: number): void;
+  add(row: number, records: number, width: number, counts: number, classes: number, place: number): void;
+  reopenCrowded(records: number, width: number, counts: number, classes: number): void;
+  straighten(records: number, width: number, counts: number, classes: number, scratch: number): void;
+}>(wasm);
+
+/** One attribute's ranges in rising order. It holds until the next change. */
+export interface Histogram {
+  size: number;
+  /** The rows that had a number. */
+  present: number;
+  lows: Float64Array;
+  highs: Float64Array;
+  totals: Float64Array;
+  /** The class at place p has its count for range b at `counts[p * stride + b]`. */
+  counts: Float64Array;
+  stride: number;
+}
+
+/** They lie in the kernel's memory, so making one ends the last: a leaf is split or packed before the next begins. */
 export class Histograms {
-  /** How many ranges each attribute has, and how many rows had a number for it. */
-  readonly sizes: Uint8Array;
-  readonly present: Float64Array;
-  /** The ends of each attribute's ranges, in rising order. Unused lows are infinite. */
-  readonly lows: Float64Array;
-  readonly highs: Float64Array;
-  /** Where each range's counts lie. Through this, a new range moves no counts. */
-  readonly cells: Uint8Array;
-  /** By cell: the rows of all classes, and of the class at each place in the leaf. */
-  readonly totals: Float64Array;
-  readonly counts: Float64Array[] = [];
+  private static current?: Histograms;
+  private classes = 0;
+  private isStraight = true;
+  private row!: Float64Array;
+  private records!: Float64Array;
+  private counts!: Float64Array;
 
   constructor(readonly width: number) {
-    this.sizes = new Uint8Array(width);
-    this.present = new Float64Array(width);
-    this.lows = new Float64Array(width * BINS).fill(Infinity);
-    this.highs = new Float64Array(width * BINS);
-    this.cells = new Uint8Array(width * BINS);
-    for (let at = 0; at < this.cells.length; at++) this.cells[at] = at % BINS;
-    this.totals = new Float64Array(width * BINS);
+    Histograms.current = this;
+    this.layOut();
+    kernel.exports.clear(this.records.byteOffset, width);
   }
 
   add(numbers: Float64Array, place: number): void {
-    if (place >= this.counts.length) this.extend(place + 1);
-    const { lows, highs, cells, totals, present } = this;
-    const counts = this.counts[place];
-    for (let attribute = 0; attribute < numbers.length; attribute++) {
-      const value = numbers[attribute];
-      if (value !== value) continue;
-      const first = attribute * BINS;
-      // A binary search without branches: on real data half of them would be mispredicted.
-      let bin = first;
-      bin += Number(lows[bin + 16] <= value) << 4;
-      bin += Number(lows[bin + 8] <= value) << 3;
-      bin += Number(lows[bin + 4] <= value) << 2;
-      bin += Number(lows[bin + 2] <= value) << 1;
-      bin += Number(lows[bin + 1] <= value);
-      if (value > highs[bin] || value < lows[bin])
-        bin = this.admit(attribute, value, value < lows[bin] ? bin : bin + 1);
-      const cell = first + cells[bin];
-      counts[cell]++;
-      totals[cell]++;
-      present[attribute]++;
-    }
+    this.extend(place + 1);
+    this.row.set(numbers);
+    kernel.exports.add(
+      this.row.byteOffset,
+      this.records.byteOffset,
+      this.width,
+      this.counts.byteOffset,
+      this.classes,
+      place,
+    );
+    this.isStraight = false;
   }
 
-  /**
-   * Reopens each crowded range: its rows are shared between its two ends, and what lies between is free for
-   * finer ranges. This is the one step that makes counts approximate.
-   */
+  /** Makes finer ranges possible where values have drifted into one. This alone makes counts approximate. */
   reopenCrowded(): void {
-    const { lows, highs, cells, totals } = this;
-    for (let attribute = 0; attribute < this.width; attribute++) {
-      const [first, limit] = [attribute * BINS, Math.max(2 * BINS, CROWDED * this.present[attribute])];
-      const findCrowded = (): number => {
-        for (let bin = first; bin < first + this.sizes[attribute]; bin++)
-          if (totals[first + cells[bin]] > limit && lows[bin] < highs[bin]) return bin;
-        return -1;
-      };
-      if (findCrowded() < 0) continue;
-      while (this.sizes[attribute] >= BINS - SEEDS) this.mergeLightest(attribute, -1);
-      const bin = findCrowded();
-      this.insert(attribute, bin + 1, highs[bin]);
-      highs[bin] = lows[bin];
-      const [lower, upper] = [first + cells[bin], first + cells[bin + 1]];
-      for (const counts of this.counts) {
-        const half = Math.floor(counts[lower] / 2);
-        counts[lower] -= half;
-        counts[upper] = half;
-        totals[lower] -= half;
-        totals[upper] += half;
-      }
-    }
+    this.extend(0);
+    kernel.exports.reopenCrowded(this.records.byteOffset, this.width, this.counts.byteOffset, this.classes);
+    this.isStraight = false;
+  }
+
+  histogramOf(attribute: number, classes: number): Histogram {
+    this.extend(classes);
+    const { records, width } = this;
+    if (!this.isStraight)
+      kernel.exports.straighten(
+        records.byteOffset,
+        width,
+        this.counts.byteOffset,
+        this.classes,
+        this.row.byteOffset,
+      );
+    this.isStraight = true;
+    const at = attribute * RECORD;
+    return {
+      size: records[at + SIZE],
+      present: records[at + PRESENT],
+      lows: records.subarray(at, at + BINS),
+      highs: records.subarray(at + HIGHS, at + HIGHS + BINS),
+      totals: records.subarray(at + TOTALS, at + TOTALS + BINS),
+      counts: this.counts.subarray(attribute * BINS),
+      stride: width * BINS,
+    };
+  }
+
+  get isEmpty(): boolean {
+    for (let attribute = 0; attribute < this.width; attribute++)
+      if (this.records[attribute * RECORD + SIZE] > 0) return false;
+    return true;
   }
 
   /** For each attribute and class, only the stretch of ranges from its first row to its last is written. */
   pack(writer: Writer, classes: number): void {
-    const { lows, highs, cells } = this;
-    this.extend(classes);
-    this.sizes.forEach((size, attribute) => {
-      const first = attribute * BINS;
+    for (let attribute = 0; attribute < this.width; attribute++) {
+      const { size, lows, highs, counts, stride } = this.histogramOf(attribute, classes);
       writer.write(size);
-      if (size === 0) return;
-      for (let bin = first; bin < first + size; bin++) {
+      for (let bin = 0; bin < size; bin++) {
         writer.write(lows[bin]);
         writer.write(highs[bin]);
       }
-      for (const counts of this.counts) {
+      for (let first = 0; size > 0 && first < classes * stride; first += stride) {
         let from = first;
-        let to = first + size;
-        while (from < to && counts[first + cells[from]] === 0) from++;
-        while (from < to && counts[first + cells[to - 1]] === 0) to--;
+        let to = first + (size | 0);
+        while (from < to && counts[from] === 0) from++;
+        while (from < to && counts[to - 1] === 0) to--;
         writer.write(to - from);
         if (from < to) writer.write(from - first);
-        for (let bin = from; bin < to; bin++) writer.write(counts[first + cells[bin]]);
+        for (let at = from; at < to; at++) writer.write(counts[at]);
       }
-    });
+    }
   }
 
   static unpack(reader: Reader, width: number, classes: number): Histograms {
     const made = new Histograms(width);
     made.extend(classes);
+    const { records, counts } = made;
     for (let attribute = 0; attribute < width; attribute++) {
-      const first = attribute * BINS;
-      const size = (made.sizes[attribute] = reader.readBelow(BINS + 1));
-      if (size === 0) continue;
-      for (let bin = first; bin < first + size; bin++) {
-        made.lows[bin] = reader.read();
-        made.highs[bin] = reader.read();
+      const at = attribute * RECORD;
+      const size = (records[at + SIZE] = reader.readBelow(BINS + 1));
+      for (let bin = 0; bin < size; bin++) {
+        records[at + bin] = reader.read();
+        records[at + HIGHS + bin] = reader.read();
       }
-      for (const counts of made.counts) {
+      for (let place = 0; size > 0 && place < classes; place++) {
         const length = reader.readBelow(size + 1);
-        const from = length && first + reader.readBelow(size - length + 1);
+        const from = length && reader.readBelow(size - length + 1);
         for (let bin = from; bin < from + length; bin++) {
-          counts[bin] = reader.read();
-          made.totals[bin] += counts[bin];
-          made.present[attribute] += counts[bin];
+          const rows = (counts[(place * width + attribute) * BINS + bin] = reader.read());
+          records[at + TOTALS + bin] += rows;
+          records[at + PRESENT] += rows;
         }
       }
     }
@@ -138,70 +145,26 @@ export class Histograms {
   }
 
   /** Makes room for this many classes. */
-  extend(classes: number): void {
-    while (this.counts.length < classes) this.counts.push(new Float64Array(this.width * BINS));
+  private extend(classes: number): void {
+    if (Histograms.current !== this)
+      throw new Error("A leaf's histograms were used after the next leaf's began.");
+    if (classes <= this.classes) return;
+    const used = this.counts.length;
+    this.classes = classes;
+    this.layOut();
+    this.counts.fill(0, used);
   }
 
-  /** Finds a range for a value that lies in the gap before the range `next`. */
-  private admit(attribute: number, value: number, next: number): number {
-    const { lows, highs } = this;
-    const first = attribute * BINS;
-    if (this.sizes[attribute] === BINS) {
-      const isNearerBelow =
-        next === first + BINS || (next > first && value - highs[next - 1] <= lows[next] - value);
-      const nearer = isNearerBelow ? next - 1 : next;
-      if (this.totals[first + this.cells[nearer]] < (1.5 * this.present[attribute]) / BINS) {
-        (isNearerBelow ? highs : lows)[nearer] = value;
-        return nearer;
-      }
-      if (this.mergeLightest(attribute, next) < next) next--;
-    }
-    this.insert(attribute, next, value);
-    return next;
-  }
-
-  private insert(attribute: number, bin: number, value: number): void {
-    const { lows, highs, cells } = this;
-    const last = attribute * BINS + this.sizes[attribute]++;
-    const free = cells[last];
-    for (let at = last; at > bin; at--) {
-      lows[at] = lows[at - 1];
-      highs[at] = highs[at - 1];
-      cells[at] = cells[at - 1];
-    }
-    lows[bin] = highs[bin] = value;
-    cells[bin] = free;
-  }
-
-  /** Merges a range other than `spared` into the one before it, and returns where it was. */
-  private mergeLightest(attribute: number, spared: number): number {
-    const { lows, highs, cells, totals } = this;
-    const first = attribute * BINS;
-    const last = first + --this.sizes[attribute];
-    let merged = -1;
-    let least = Infinity;
-    for (let bin = first + 1; bin <= last; bin++) {
-      const rows = totals[first + cells[bin - 1]] + totals[first + cells[bin]];
-      if (rows >= least || bin === spared) continue;
-      merged = bin;
-      least = rows;
-    }
-    const kept = first + cells[merged - 1];
-    const freed = first + cells[merged];
-    for (const counts of this.counts) {
-      counts[kept] += counts[freed];
-      counts[freed] = 0;
-    }
-    totals[kept] = least;
-    totals[freed] = 0;
-    highs[merged - 1] = highs[merged];
-    for (let at = merged; at < last; at++) {
-      lows[at] = lows[at + 1];
-      highs[at] = highs[at + 1];
-      cells[at] = cells[at + 1];
-    }
-    lows[last] = Infinity;
-    cells[last] = freed - first;
-    return merged;
+  /** The counts come last, so more classes move nothing. The row doubles as scratch space. */
+  private layOut(): void {
+    const { width, classes } = this;
+    const at = kernel.reserve({
+      row: 8 * Math.max(width, BINS),
+      records: 8 * width * RECORD,
+      counts: 8 * classes * width * BINS,
+    });
+    this.row = new Float64Array(kernel.buffer, at.row, width);
+    this.records = new Float64Array(kernel.buffer, at.records, width * RECORD);
+    this.counts = new Float64Array(kernel.buffer, at.counts, classes * width * BINS);
   }
 }

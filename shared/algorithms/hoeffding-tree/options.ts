@@ -7,7 +7,7 @@ import { jobOptions } from '../../options.js';
 export const DEFAULTS = {
   delta: 1e-3,
   tieThreshold: 0.1,
-  gracePeriod: 100,
+  gracePeriod: 200,
   leaves: 'adaptive' as (typeof LEAF_PREDICTIONS)[number],
   memoryBudget: 64,
   drift: false,

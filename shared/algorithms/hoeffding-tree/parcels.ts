@@ -42,9 +42,7 @@ function pickRows<Cells extends Numbers | Uint16Array>(
   rows: readonly number[],
 ): Cells {
   const picked = new (cells.constructor as new (length: number) => Cells)(rows.length * width);
-  for (let at = 0, to = 0; at < rows.length; at++) {
-    for (let from = rows[at] * width, end = from + width; from < end; from++) picked[to++] = cells[from];
-  }
+  rows.forEach((row, at) => picked.set(cells.subarray(row * width, (row + 1) * width), at * width));
   return picked;
 }
 
@@ -68,8 +66,8 @@ export function packParcel(
 
 function allocateWidest(parcels: readonly Parcel[], length: number): Numbers | undefined {
   const sizes = new Set(parcels.map(({ numbers }) => numbers?.BYTES_PER_ELEMENT));
-  if (sizes.has(8)) return new Float64Array(length).fill(NaN);
-  if (sizes.has(4) || sizes.size > 1) return new Float32Array(length).fill(NaN);
+  if (sizes.has(8)) return new Float64Array(length);
+  if (sizes.has(4) || sizes.size > 1) return new Float32Array(length);
   return sizes.has(1) ? new Uint8Array(length) : undefined;
 }
 
@@ -87,6 +85,7 @@ export function joinParcels(parcels: readonly Parcel[], width: number): Parcel {
   let at = 0;
   for (const parcel of parcels) {
     if (parcel.numbers) joined.numbers?.set(parcel.numbers, at * width);
+    else joined.numbers?.fill(NaN, at * width, (at + parcel.rows) * width);
     if (parcel.words) joined.words?.set(parcel.words, at * width);
     for (const field of ['labels', 'leaves', 'places'] as const) joined[field].set(parcel[field], at);
     at += parcel.rows;

@@ -4,7 +4,7 @@ import type { Settings } from './options.js';
 import { isLeafNode, type Node } from './tree.js';
 
 /** One reducer may be sent a whole batch, so this bounds its memory. */
-const MOST_CELLS = 2 ** 23;
+const MOST_CELLS = 2 ** 24;
 
 /** Batches have this many rows, times a power of two. */
 const UNIT_ROWS = 125;

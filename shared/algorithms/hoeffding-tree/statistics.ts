@@ -42,7 +42,7 @@ export class Statistics {
     this.bayes.pack(writer, classes);
     writer.write(this.lastCheck);
     for (let place = 0; place < classes; place++) writer.write(this.seen[place] ?? 0);
-    const histograms = this.histograms?.sizes.some(Boolean) ? this.histograms : undefined;
+    const histograms = this.histograms?.isEmpty ? undefined : this.histograms;
     writer.write(histograms ? 1 : 0);
     histograms?.pack(writer, classes);
     return writer.take();
@@ -85,7 +85,8 @@ export class Statistics {
   /** The best split of each attribute. */
   private findCandidates(information: Information): Candidate[] {
     return this.bayes.words.tables.flatMap((table, attribute) => {
-      const threshold = this.histograms && findThreshold(this.histograms, attribute, information);
+      const histogram = this.histograms?.histogramOf(attribute, this.seen.length);
+      const threshold = histogram && findThreshold(histogram, attribute, information);
       const subset = table && findSubset(table.words, attribute, information);
       const best = subset && (!threshold || subset.gain > threshold.gain) ? subset : threshold;
       return best && best.gain > 0 ? [best] : [];

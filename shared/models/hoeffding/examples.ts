@@ -127,7 +127,7 @@ export class ExampleReader {
   }
 }
 
-/** One row of some examples, in arrays of one type, so that the loops over it are compiled once. */
+/** One row of some examples, in arrays of the same types whatever the examples have. */
 export class Row {
   readonly numbers: Float64Array;
   readonly words: Uint16Array;
@@ -144,8 +144,8 @@ export class Row {
   moveTo(row: number): this {
     const { numbers, words, width } = this.examples;
     const start = row * width;
-    if (numbers) for (let at = 0; at < width; at++) this.numbers[at] = numbers[start + at];
-    if (words) for (let at = 0; at < width; at++) this.words[at] = words[start + at];
+    if (numbers) this.numbers.set(numbers.subarray(start, start + width));
+    if (words) this.words.set(words.subarray(start, start + width));
     return this;
   }
 }

@@ -1,193 +1,163 @@
 /** The numeric half of naive Bayes: a normal distribution for each class and attribute of one leaf. */
+import { wasm } from '../../kernels/compiled/gaussians.js';
+import { Kernel } from '../../kernels/wasm.js';
+import { MOST_CLASSES } from '../hoeffding-tree.js';
 import type { Reader, Writer } from './packing.js';
 
-/** Each variance is drawn towards the leaf's pooled one, as if by this many rows. */
-const PRIOR_ROWS = 2;
-/** The share of an attribute's whole variance that is added to the pooled one, lest that be zero. */
-const VARIANCE_FLOOR = 0.01;
-/** Beyond this a square would overflow. */
-const LARGEST = 1e100;
+const kernel = new Kernel<{
+  derive(pooled: number, span: number, place: number): void;
+  add(row: number, pooled: number, span: number, place: number): void;
+  pool(pooled: number, span: number, classes: number): void;
+  addLogDensities(row: number, pooled: number, span: number, classes: number, scores: number): void;
+  prefers(row: number, pooled: number, span: number, classes: number, scores: number, place: number): number;
+}>(wasm);
 
-const clamp = (value: number): number => (value > LARGEST ? LARGEST : value < -LARGEST ? -LARGEST : value);
-
-/** Welford's running moments of one class, and what follows from them. */
-class Moments {
-  readonly rows: Float64Array;
-  readonly means: Float64Array;
-  /** The sums of squared deviations. */
-  readonly squares: Float64Array;
-  /** One over the variance, or 0 for an attribute that does not vary. */
-  readonly precisions: Float64Array;
-  /** The sum of ln(precision × pooled variance), which differs from that of ln(precision) by a constant. */
-  logScale = 0;
-
-  constructor(means: Float64Array) {
-    const width = means.length;
-    const all = new Float64Array(4 * width);
-    this.rows = all.subarray(0, width);
-    this.means = all.subarray(width, 2 * width);
-    this.squares = all.subarray(2 * width, 3 * width);
-    this.precisions = all.subarray(3 * width);
-    this.means.set(means);
-  }
-
-  add(numbers: Float64Array): void {
-    const { rows, means, squares } = this;
-    for (let at = 0; at < numbers.length; at++) {
-      const value = clamp(numbers[at]);
-      if (value !== value) continue;
-      const deviation = value - means[at];
-      means[at] += deviation / ++rows[at];
-      squares[at] += deviation * (value - means[at]);
-    }
-  }
-
-  derive(pooled: Float64Array): void {
-    const { rows, squares, precisions } = this;
-    let logScale = 0;
-    let product = 1;
-    for (let at = 0; at < pooled.length; at++) {
-      const variance = pooled[at];
-      precisions[at] = variance && (rows[at] + PRIOR_ROWS) / (Math.abs(squares[at]) + PRIOR_ROWS * variance);
-      // One logarithm for the whole product, or as few as keep it in range.
-      if (variance > 0) product *= Math.max(precisions[at] * variance, 1e-100);
-      if (product > 1e-100 && product < 1e100) continue;
-      logScale += Math.log(product);
-      product = 1;
-    }
-    this.logScale = logScale + Math.log(product);
-  }
-}
+/** The one leaf whose numbers lie in the kernel's memory. Rows come leaf by leaf, so it seldom changes. */
+let resident: { leaf: Gaussians; scores: Float64Array; row: Float64Array } | undefined;
 
 export class Gaussians {
-  /** By the class's place in its leaf. */
-  private readonly classes: Moments[] = [];
-  private readonly pooledMeans: Float64Array;
-  private readonly pooledVariances: Float64Array;
+  /** As assembly/gaussians.ts lays them out. Classes are in the order of their places in the leaf. */
+  private values: Float64Array;
+  private classes = 0;
+  /** The width, rounded up to whole pairs. */
+  private readonly stride: number;
 
-  constructor(width: number) {
-    this.pooledMeans = new Float64Array(width);
-    this.pooledVariances = new Float64Array(width);
+  constructor(private readonly width: number) {
+    this.stride = width + (width % 2);
+    this.values = new Float64Array(this.startOf(0));
   }
 
   add(numbers: Float64Array, place: number): void {
-    const moments = this.momentsOf(place);
-    moments.add(numbers);
-    moments.derive(this.pooledVariances);
+    const { row } = this.enter(place + 1);
+    row.set(numbers);
+    kernel.exports.add(row.byteOffset, this.values.byteOffset, 8 * this.stride, place);
   }
 
   /** Estimates anew what all classes share. It touches every class, so it is done only now and then. */
   pool(): void {
-    const { classes, pooledMeans, pooledVariances } = this;
-    for (let at = 0; at < pooledMeans.length; at++) {
-      let [total, mean, within, between] = [0, 0, 0, 0];
-      for (const { rows, means, squares } of classes) {
-        if (rows[at] === 0) continue;
-        const deviation = means[at] - mean;
-        total += rows[at];
-        mean += deviation * (rows[at] / total);
-        between += rows[at] * deviation * (means[at] - mean);
-        within += squares[at];
-      }
-      if (total === 0) continue;
-      const variance = (within + VARIANCE_FLOOR * (within + between)) / total;
-      pooledMeans[at] = mean;
-      pooledVariances[at] = variance > 1 / LARGEST ? variance : 0;
-      for (const { rows, means } of classes) if (rows[at] === 0) means[at] = mean;
-    }
-    for (const moments of classes) moments.derive(pooledVariances);
+    this.enter(0);
+    kernel.exports.pool(this.values.byteOffset, 8 * this.stride, this.classes);
   }
 
-  /**
-   * ln P(numbers | class), up to a term that all classes share, with missing cells left out. The sum stops
-   * early, with some lesser value, once it is below `floor`. `gaps` lists the missing cells.
-   */
-  logDensity(numbers: Float64Array, gaps: readonly number[], place: number, floor: number): number {
-    const { means, precisions, logScale } = this.momentsOf(place);
-    let twice = logScale;
-    for (let gap = 0; gap < gaps.length; gap++)
-      twice -= Math.log(Math.max(precisions[gaps[gap]] * this.pooledVariances[gaps[gap]], 1e-100));
-    const limit = 2 * floor;
-    for (let at = 0; at < numbers.length && twice >= limit; at++) {
-      const deviation = numbers[at] - means[at];
-      if (precisions[at] > 0 && deviation === deviation) twice -= deviation * deviation * precisions[at];
-    }
-    return Math.max(twice / 2, -Number.MAX_VALUE);
+  /** Each class's `prior` plus ln P(numbers | class), up to a term that all share. */
+  score(numbers: Float64Array, priors: readonly number[]): Float64Array {
+    const { row, scores } = this.enter(priors.length);
+    row.set(numbers);
+    scores.set(priors);
+    kernel.exports.addLogDensities(
+      row.byteOffset,
+      this.values.byteOffset,
+      8 * this.stride,
+      priors.length,
+      scores.byteOffset,
+    );
+    return scores.slice(0, priors.length);
   }
 
-  /** The attributes that count here but that a row lacks. */
-  findGaps(numbers: Float64Array): number[] {
-    const gaps: number[] = [];
-    for (let at = 0; at < numbers.length; at++)
-      if (numbers[at] !== numbers[at] && this.pooledVariances[at] > 0) gaps.push(at);
-    return gaps;
+  /** Whether `score` would be highest at `place`; of equals, the first. This is far quicker to find. */
+  prefers(numbers: Float64Array, priors: readonly number[], place: number): boolean {
+    const { row, scores } = this.enter(priors.length);
+    row.set(numbers);
+    scores.set(priors);
+    return (
+      kernel.exports.prefers(
+        row.byteOffset,
+        this.values.byteOffset,
+        8 * this.stride,
+        priors.length,
+        scores.byteOffset,
+        place,
+      ) === 1
+    );
   }
 
   /** A start for a child: the distributions of the classes at `places`, each worth at most `weights` rows. */
   handDown(places: readonly number[], weights: readonly number[]): Gaussians {
-    const child = new Gaussians(this.pooledMeans.length);
-    child.pooledMeans.set(this.pooledMeans);
-    child.pooledVariances.set(this.pooledVariances);
+    this.enter(Math.max(...places) + 1);
+    const { stride, values } = this;
+    const child = Gaussians.allocate(this.width, places.length);
+    child.values.set(values.subarray(0, 2 * stride));
     places.forEach((place, at) => {
-      const [from, to] = [this.momentsOf(place), child.momentsOf(at)];
-      to.means.set(from.means);
-      from.rows.forEach((rows, attribute) => {
-        to.rows[attribute] = Math.min(rows, weights[at]);
-        to.squares[attribute] = rows && from.squares[attribute] * (to.rows[attribute] / rows);
-      });
-      to.derive(child.pooledVariances);
+      for (
+        let from = this.startOf(place), to = child.startOf(at), end = from + stride;
+        from < end;
+        from++, to++
+      ) {
+        const rows = (child.values[to] = Math.min(values[from], weights[at]));
+        child.values[to + stride] = values[from + stride];
+        child.values[to + 2 * stride] = rows && values[from + 2 * stride] * (rows / values[from]);
+      }
     });
     return child;
   }
 
   /** Attributes that never held a number are left out. */
-  pack(writer: Writer): void {
-    const { classes, pooledMeans, pooledVariances } = this;
-    const used = [...pooledMeans.keys()].filter(
-      (at) => pooledMeans[at] !== 0 || pooledVariances[at] > 0 || classes.some(({ rows }) => rows[at] > 0),
+  pack(writer: Writer, classes: number): void {
+    this.enter(classes);
+    const { stride, values } = this;
+    const starts = Array.from({ length: classes }, (_, place) => this.startOf(place));
+    const used = Array.from({ length: this.width }, (_, at) => at).filter(
+      (at) => values[at] !== 0 || values[stride + at] > 0 || starts.some((start) => values[start + at] > 0),
     );
     writer.write(used.length);
     for (const at of used) {
       writer.write(at);
-      writer.write(pooledMeans[at]);
-      writer.write(pooledVariances[at]);
-      for (const { rows, means, squares } of classes) {
-        writer.write(rows[at]);
-        if (rows[at] === 0) continue;
-        writer.write(means[at]);
-        writer.write(squares[at]);
+      writer.write(values[at]);
+      writer.write(values[stride + at]);
+      for (const start of starts) {
+        writer.write(values[start + at]);
+        if (values[start + at] === 0) continue;
+        writer.write(values[start + at + stride]);
+        writer.write(values[start + at + 2 * stride]);
       }
     }
   }
 
   static unpack(reader: Reader, width: number, classes: number): Gaussians {
-    const made = new Gaussians(width);
-    made.extend(classes);
+    const made = Gaussians.allocate(width, classes);
+    const { stride, values } = made;
     for (let left = reader.readBelow(width + 1); left > 0; left--) {
       const at = reader.readBelow(width);
-      made.pooledMeans[at] = reader.read();
-      made.pooledVariances[at] = reader.read();
-      for (const { rows, means, squares } of made.classes) {
-        rows[at] = reader.readBelow(Infinity);
-        means[at] = rows[at] ? reader.read() : made.pooledMeans[at];
-        squares[at] = rows[at] ? reader.read() : 0;
+      values[at] = reader.read();
+      values[stride + at] = reader.read();
+      for (let place = 0; place < classes; place++) {
+        const cell = made.startOf(place) + at;
+        const rows = (values[cell] = reader.readBelow(Infinity));
+        values[cell + stride] = rows ? reader.read() : values[at];
+        values[cell + 2 * stride] = rows ? reader.read() : 0;
       }
     }
-    for (const moments of made.classes) moments.derive(made.pooledVariances);
     return made;
   }
 
-  /** Makes room for this many classes. */
-  extend(classes: number): void {
-    while (this.classes.length < classes) {
-      const moments = new Moments(this.pooledMeans);
-      moments.derive(this.pooledVariances);
-      this.classes.push(moments);
-    }
+  private static allocate(width: number, classes: number): Gaussians {
+    const made = new Gaussians(width);
+    made.classes = classes;
+    made.values = new Float64Array(made.startOf(classes));
+    return made;
   }
 
-  private momentsOf(place: number): Moments {
-    if (place >= this.classes.length) this.extend(place + 1);
-    return this.classes[place];
+  private startOf(place: number): number {
+    return 2 * this.stride + place * (4 * this.stride + 2);
+  }
+
+  /** Makes this leaf the resident, with room for at least so many classes. */
+  private enter(wanted: number): NonNullable<typeof resident> {
+    const isResident = resident?.leaf === this;
+    if (resident && isResident && wanted <= this.classes) return resident;
+    if (resident && !isResident) resident.leaf.values = resident.leaf.values.slice();
+    const { stride, values: before, classes: known } = this;
+    this.classes = Math.max(wanted, known);
+    // The classes come last, so a resident that gains one moves nothing.
+    const length = this.startOf(this.classes);
+    const at = kernel.reserve({ scores: 8 * MOST_CLASSES, row: 8 * stride, values: 8 * length });
+    this.values = new Float64Array(kernel.buffer, at.values, length).fill(0, this.startOf(known));
+    if (!isResident) this.values.set(before);
+    for (let place = isResident ? known : 0; place < this.classes; place++) {
+      if (place >= known) this.values.copyWithin(this.startOf(place) + stride, 0, stride);
+      kernel.exports.derive(at.values, 8 * stride, place);
+    }
+    const row = new Float64Array(kernel.buffer, at.row, stride).fill(NaN);
+    return (resident = { leaf: this, row, scores: new Float64Array(kernel.buffer, at.scores, MOST_CLASSES) });
   }
 }

@@ -31,13 +31,21 @@ export function hoeffdingPredictor(model: HoeffdingTree): Predictor {
     const { examples, unseen } = new ExampleReader(model, rules).read(chunk);
     const probabilities = new Float64Array(chunk.rows * arity);
     const cells = new Row(examples);
+    // Leaf by leaf, since naive Bayes is quickest on a run of rows.
+    const reached = new Map<number, number[]>();
     for (let row = 0; row < chunk.rows; row++) {
-      const node = nodes[router.findLeaf(examples, row)] as TreeLeaf;
-      if (node.classes.length === 0) probabilities.fill(1 / arity, row * arity, (row + 1) * arity);
-      const classify = classifiers.get(node) ?? classifierOf(model, node);
-      classifiers.set(node, classify);
-      const shares = classify(cells.moveTo(row));
-      node.classes.forEach((state, place) => (probabilities[row * arity + state] = shares[place]));
+      const index = router.findLeaf(examples, row);
+      if (!reached.get(index)?.push(row)) reached.set(index, [row]);
+    }
+    for (const [index, rows] of reached) {
+      const leaf = nodes[index] as TreeLeaf;
+      const classify = classifiers.get(leaf) ?? classifierOf(model, leaf);
+      classifiers.set(leaf, classify);
+      for (const row of rows) {
+        if (leaf.classes.length === 0) probabilities.fill(1 / arity, row * arity, (row + 1) * arity);
+        const shares = classify(cells.moveTo(row));
+        leaf.classes.forEach((state, place) => (probabilities[row * arity + state] = shares[place]));
+      }
     }
     return { probabilities, unseen };
   };

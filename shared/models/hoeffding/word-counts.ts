@@ -31,15 +31,16 @@ export class WordCounts {
   }
 
   /** Adds ln P(words | class) to each class's score. A word that is new here says nothing. */
-  addLogLikelihoods(words: Uint16Array, scores: Float64Array, classes: number): void {
+  addLogLikelihoods(words: Uint16Array, scores: number[]): number[] {
     for (let at = 0; at < words.length; at++) {
       const table = this.tables[at];
       const counts = table?.words.get(words[at]);
       if (!table || !counts) continue;
       const prior = PRIOR_ROWS / table.words.size;
-      for (let place = 0; place < classes; place++)
+      for (let place = 0; place < scores.length; place++)
         scores[place] += Math.log(((counts[place] ?? 0) + prior) / ((table.totals[place] ?? 0) + PRIOR_ROWS));
     }
+    return scores;
   }
 
   /** Only counts that are not zero are written. */

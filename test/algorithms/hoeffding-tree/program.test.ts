@@ -187,7 +187,7 @@ describe('the memory budget', () => {
     const x = from + draw();
     return { x, a: draw(), b: draw(), y: `c${Math.floor(x * 12)}` };
   };
-  const options = { memoryBudget: 0.03, batchRows: 500, leaves: 'majority' };
+  const options = { memoryBudget: 0.03, batchRows: 500, gracePeriod: 100, leaves: 'majority' };
   const activeBelowOne = (model) => {
     const { states } = model.variables[model.target];
     return leavesOf(model).filter(

@@ -24,8 +24,9 @@ function splitNumbers(rows, classes, { reopens = false } = {}) {
     histograms.add(Float64Array.of(x), y);
     if (reopens && row % 100 === 99) histograms.reopenCrowded();
   });
-  const candidate = findThreshold(histograms, 0, new Information(countClasses(rows, classes)));
-  return { histograms, gain: candidate.gain, ...candidate.describe() };
+  const histogram = histograms.histogramOf(0, classes);
+  const candidate = findThreshold(histogram, 0, new Information(countClasses(rows, classes)));
+  return { histograms, histogram, gain: candidate.gain, ...candidate.describe() };
 }
 
 const leftOf = (rows, { threshold, missing }) =>
@@ -63,8 +64,8 @@ describe('a threshold', () => {
   ])('falls near the true boundary, with exact counts, when values are %s', (_, values) => {
     const boundary = values.toSorted((a, b) => a - b)[3500];
     const rows = values.map((x) => [x, Number(x > boundary)]);
-    const { histograms, test, left } = splitNumbers(rows, 2);
-    expect(histograms.sizes[0]).toBe(BINS);
+    const { histogram, test, left } = splitNumbers(rows, 2);
+    expect(histogram.size).toBe(BINS);
     expect(left).toEqual(countClasses(leftOf(rows, test), 2));
     expect(Math.abs(total(left) - 3500)).toBeLessThan((1.5 * values.length) / BINS);
   });
@@ -74,9 +75,9 @@ describe('a threshold', () => {
       const x = row < 1000 ? 1000 * draw() : 500 + draw() / 1000;
       return [x, Number(x > 500.0003)];
     });
-    const { test, histograms } = splitNumbers(rows, 2, { reopens: true });
+    const { test, histogram } = splitNumbers(rows, 2, { reopens: true });
     expect(Math.abs(test.threshold - 500.0003)).toBeLessThan(1e-4);
-    expect(total(histograms.totals)).toBe(6000);
+    expect(total(histogram.totals)).toBe(6000);
   });
 
   it('can part the rows that have a number from those that lack one', () => {
@@ -101,7 +102,7 @@ describe('a threshold', () => {
     const writer = new Writer();
     histograms.pack(writer, 4);
     const found = findThreshold(
-      Histograms.unpack(new Reader(writer.take()), 1, 4),
+      Histograms.unpack(new Reader(writer.take()), 1, 4).histogramOf(0, 4),
       0,
       new Information(countClasses(rows, 4)),
     );
