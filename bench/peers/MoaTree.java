@@ -33,6 +33,7 @@ public class MoaTree {
     }
     System.out.println(
         "{\"rows\": " + rows + ", \"seconds\": " + seconds + ", \"prequential\": " + (double) right / rows
-            + ", \"holdOut\": " + (double) testRight / Math.max(1, testRows) + "}");
+            + ", \"holdOut\": " + (double) testRight / Math.max(1, testRows)
+            + ", \"testSeconds\": " + ((System.nanoTime() - start) / 1e9 - seconds) + "}");
   }
 }

@@ -16,6 +16,7 @@ export interface PeerAnswer {
   seconds: number;
   prequential: number;
   holdOut: number;
+  testSeconds: number;
 }
 
 async function cached(name: string, chunks: () => Iterable<Uint8Array | string>): Promise<string> {
