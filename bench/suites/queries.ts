@@ -5,7 +5,7 @@ import { loadBelfry, referencePath } from '../support/measure.js';
 import type { Figure, Results } from '../support/results.js';
 
 const TABLES = ['vote.arff.gz', 'mushroom.arff.gz', 'letter.arff.gz'];
-const MOST_TEST_ROWS = 2000;
+const [MOST_TRAINING_ROWS, MOST_TEST_ROWS] = [2000, 1000];
 const HIDDEN_SHARE = 0.1;
 
 const percent = (flags: boolean[]): number =>
@@ -70,7 +70,7 @@ export default async function run(): Promise<Results> {
   const { impute, learn } = await loadBelfry();
   const figures: Figure[] = [];
   for (const file of TABLES) {
-    // With every column but one excluded, `impute` serves to read the table as records.
+    // With all but the class excluded, `impute` serves to read the table as records.
     const path = referencePath('tables', file);
     const { model: whole } = await learn('chow-liu', path);
     const { records } = await impute(whole, path, {
@@ -79,8 +79,12 @@ export default async function run(): Promise<Results> {
     const rows = records.map((record) =>
       Object.fromEntries(Object.entries(record).map(([name, value]) => [name, value === '?' ? null : value])),
     );
-    const training = rows.filter((_, row) => row % 5 !== 0);
-    const test = rows.filter((_, row) => row % 5 === 0).slice(0, MOST_TEST_ROWS);
+    const order = new Random(0, 'split');
+    const shuffled = [...rows.keys()]
+      .sort((a, b) => order.uniform(a) - order.uniform(b))
+      .map((row) => rows[row]);
+    const test = shuffled.splice(0, Math.min(MOST_TEST_ROWS, Math.floor(rows.length / 5)));
+    const training = shuffled.slice(0, MOST_TRAINING_ROWS);
     for (const learner of ['chow-liu', 'tree-mixture'] as const) {
       const { model } = await learn(learner, training);
       figures.push(...(await measure(`${file.split('.')[0]}, ${learner}`, model, training, test)));

@@ -12,7 +12,10 @@ function describe({ rows, filledRows, filledCells, columns }: ImputeSummary): st
   const shown = columns.toSorted((a, b) => b.filledCells - a.filledCells).slice(0, MOST_COLUMNS);
   return [
     `Found values for ${formatCount(filledCells, 'cell')}, in ${formatNumber(filledRows)} of ${formatCount(rows, 'row')}.\n`,
-    formatTable(shown.map(({ column, filledCells: cells }) => [column, cells, formatPercent(cells / rows)])),
+    formatTable([
+      ['column', 'filled', 'of rows'],
+      ...shown.map(({ column, filledCells: cells }) => [column, cells, formatPercent(cells / rows)]),
+    ]),
     ...(columns.length > shown.length
       ? [`and ${formatCount(columns.length - shown.length, 'more column')}`]
       : []),

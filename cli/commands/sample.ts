@@ -21,4 +21,8 @@ export function configure(command: Command): void {
       `Drew ${formatCount(rows, 'row')} of ${formatCount(variables, 'column')}.`,
     hasNoData: true,
   });
+  command.hook('preAction', () => {
+    if (command.opts().rows === undefined)
+      command.error('error: say how many rows to draw, such as --rows 1000');
+  });
 }

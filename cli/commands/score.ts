@@ -3,9 +3,12 @@ import program, { type ScoreSummary } from '../../shared/algorithms/score/progra
 import { formatNumber, formatTable } from '../../shared/report/terminal.js';
 import { configureQuery } from '../query-command.js';
 
+/** After a row's first surprise, those at lesser odds than 5 to 1 would only drown it. */
+const TELLING_NATS = Math.log(5);
+
 function describeOddest(oddest: ScoreSummary['oddest']): string {
   const rows = oddest.flatMap(({ row, logLikelihood, surprises }) => {
-    const telling = surprises.filter(({ nats }, at) => at === 0 || (nats ?? Infinity) >= 1);
+    const telling = surprises.filter(({ nats }, at) => at === 0 || (nats ?? Infinity) >= TELLING_NATS);
     const reasons = telling.map(({ column, state, expected, nats }) => [
       `${column}: ${state}`,
       expected,

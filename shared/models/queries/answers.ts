@@ -138,7 +138,11 @@ export class Answers {
     const from = at - (at % WINDOW_ROWS);
     if (this.window?.from === from) return this.window;
     const rows = Math.min(WINDOW_ROWS, this.batch.rows - from);
-    const batch = { rows, columns: this.batch.columns.map((codes) => codes.subarray(from, from + rows)) };
+    const { columns } = this.batch;
+    const batch =
+      rows === this.batch.rows
+        ? this.batch
+        : { rows, columns: columns.map((codes) => codes.subarray(from, from + rows)) };
     return (this.window = { from, batch, exact: this.model.exact.observe(batch) });
   }
 

@@ -52,9 +52,16 @@ export function rowOf({ columns }: Batch, arities: Int32Array, row: number): Row
   return states;
 }
 
+/** The column of one row that holds each code. Columns are read-only, so all batches share these. */
+const loneCells: Codes[] = [];
+
 export function batchOf(row: Row, arities: Int32Array): Batch {
-  const codes = Uint32Array.from(row, (state, variable) => (state === UNKNOWN ? arities[variable] : state));
-  return { rows: 1, columns: Array.from(row, (_, variable) => codes.subarray(variable, variable + 1)) };
+  const columns: Codes[] = [];
+  row.forEach((state, variable) => {
+    const code = state === UNKNOWN ? arities[variable] : state;
+    columns.push((loneCells[code] ??= Uint32Array.of(code)));
+  });
+  return { rows: 1, columns };
 }
 
 /** For each row that has any, its missing variables in order. */
