@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 /** The format in which a query writes its rows to a file of this name. */
 export function formatOfName(address: string): Format {
   const name = address.toLowerCase().replace(/\.gz$/, '');
-  if (/\.(parquet|xlsx?|arff|json)$/.test(name)) {
+  if (/\.(parquet|xlsx?|arff|json|bif|xmlbif|xml|uai|html)$/.test(name)) {
     throw new InputError(
       `Rows cannot be written in the format of ${address}. Name a .csv, .tsv or .jsonl file.`,
     );

@@ -9,6 +9,7 @@ import {
   type RawTable,
 } from '../../data/partition.js';
 import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
+import { listNames } from '../../errors.js';
 import type { Unseen } from './encoder.js';
 import { budget, shareWork } from './work.js';
 import { RowWriter, type Layout } from './writer.js';
@@ -30,6 +31,7 @@ export interface Pass<Tally> {
   tally: Tally;
   unseen: Unseen[];
   parts: Ref<Uint8Array>[];
+  guarded: Set<number>;
 }
 
 export type RowStage<Shared, Tally> = Stage<
@@ -56,7 +58,13 @@ export function rowStage<Shared, Tally>(
           if (writer.isFull) await writer.flush();
         }
       }
-      return { rowsDone, tally: query.finish(), unseen: query.unseen, parts: await writer.finish() };
+      return {
+        rowsDone,
+        tally: query.finish(),
+        unseen: query.unseen,
+        guarded: writer.guarded,
+        parts: await writer.finish(),
+      };
     },
   };
 }
@@ -83,6 +91,13 @@ export async function passOverRows<Shared, Tally>(
       };
     },
   );
+  const guarded = table.columns.filter((_, position) => done.some((pass) => pass.guarded.has(position)));
+  if (guarded.length > 0) {
+    job.warn(
+      `Some cells of ${listNames(guarded, 8)} would run as spreadsheet formulas, so they are written with a ` +
+        'leading apostrophe. To keep them as they are, write a .jsonl file.',
+    );
+  }
   const inOrder = done.toSorted((a, b) => a.firstRow - b.firstRow);
   return {
     tallies: inOrder.map(({ tally }) => tally),

@@ -76,6 +76,8 @@ const inQuotes = (cell: string): string => (cell.startsWith('"') ? cell : `"${ce
 export class RowWriter {
   readonly isWanted: boolean;
   readonly empty: string;
+  /** The positions of the columns in which a cell was changed, so that no spreadsheet would run it. */
+  readonly guarded = new Set<number>();
   private readonly isJson: boolean;
   private readonly keys: string[];
   private readonly parts: Ref<Uint8Array>[] = [];
@@ -106,11 +108,12 @@ export class RowWriter {
   /** A cell of the table's column at `position`. In JSON it is a number if that loses nothing of its spelling. */
   cell(text: string, position: number): string {
     if (text === '') return this.empty;
+    if (this.isJson)
+      return Number.isFinite(Number(text)) && String(Number(text)) === text ? text : this.text(text);
+    const cell = this.text(text);
+    if (cell !== text && /^"?'/.test(cell) && !text.startsWith("'")) this.guarded.add(position);
     // Programs that quote every text leave their mark for a missing value bare.
-    if (this.layout.quoted[position] && text !== 'NA') return inQuotes(this.text(text));
-    return this.isJson && Number.isFinite(Number(text)) && String(Number(text)) === text
-      ? text
-      : this.text(text);
+    return this.layout.quoted[position] && text !== 'NA' ? inQuotes(cell) : cell;
   }
 
   /** The function from a row's number to its own cells, or to none where they are not carried. */

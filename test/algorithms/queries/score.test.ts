@@ -107,7 +107,8 @@ describe('a file without names', () => {
 
 it('carries columns through, and numbers its own where the names are taken', async () => {
   const data = write('notes.csv', 'log_likelihood,weather,note\n-1.50,rain,"a, b"\n7,sun,=1+1\n');
-  await score(rain, data, { explain: 1 }, { output: path('scores.csv') });
+  const { warnings } = await score(rain, data, { explain: 1 }, { output: path('scores.csv') });
+  expect(warnings.at(-1)).toContain('cells of "note" would run as spreadsheet formulas');
   const [header, first, second] = readFileSync(path('scores.csv'), 'utf8').split('\n');
   expect(header).toBe(
     'log_likelihood,weather,note,log_likelihood_2,surprising_1_2,surprising_1_expected_2,surprising_1_nats_2',
