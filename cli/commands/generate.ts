@@ -14,6 +14,10 @@ const generators: CommandTable = {
     description: 'a grid of variables with random couplings',
     load: () => import('../generators/grid.js'),
   },
+  spectra: {
+    description: 'hyperspectral pixels of 96 colours, for a classifier',
+    load: () => import('../generators/spectra.js'),
+  },
 };
 
 export async function configure(command: Command): Promise<void> {
