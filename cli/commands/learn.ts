@@ -7,6 +7,21 @@ import { addExample, printResult } from '../command.js';
 import { addJobFlags, formatSummary, runJobCommand, shellWord, type JobFlags } from '../job-command.js';
 import { Reporter } from '../progress.js';
 
+/** Leaves out what says nothing about a first run that fits its memory. `--json` always has every field. */
+function tidy(summary: {
+  rows?: number;
+  newRows?: number;
+  inactiveLeaves?: number;
+  supersteps: number;
+}): object {
+  const { rows, newRows, inactiveLeaves } = summary;
+  return {
+    ...summary,
+    newRows: newRows === rows ? undefined : newRows,
+    inactiveLeaves: inactiveLeaves || undefined,
+  };
+}
+
 async function learn(program: Program, data: string[], flags: JobFlags, command: Command): Promise<void> {
   const { output } = flags;
   if (output === undefined && !flags.detach && !flags.dryRun) {
@@ -18,7 +33,7 @@ async function learn(program: Program, data: string[], flags: JobFlags, command:
   if (!result || output === undefined || output === '-') return;
   printResult(flags, result.summary, () => {
     const model = JSON.parse(String(result.output?.bytes)) as Model;
-    return `${describeModel(model, { brief: true })}\n\n${formatSummary(result.summary)}`;
+    return `${describeModel(model, { brief: true })}\n\n${formatSummary(tidy(result.summary))}`;
   });
   if (!flags.json)
     new Reporter(flags.quiet).hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);

@@ -71,6 +71,14 @@ export function describeMismatch(
   ];
 }
 
+/** The inputs that gained a word with nearly every one of a fair number of rows. */
+export function findIdentifiers(before: Schema, after: Schema, rows: number): string[] {
+  const gained = after.variables.map(({ states }, at) => states.length - before.variables[at].states.length);
+  return after.variables
+    .filter((_, at) => at !== after.target && rows >= 50 && gained[at] > 0.9 * rows)
+    .map(({ name }) => name);
+}
+
 /** A partition's chunks, with a column for each variable. */
 export async function* readColumns(
   context: Context,

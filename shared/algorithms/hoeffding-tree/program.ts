@@ -18,6 +18,7 @@ import {
   checkClasses,
   chooseColumns,
   describeMismatch,
+  findIdentifiers,
   listWords,
   matchColumns,
   type Columns,
@@ -42,6 +43,9 @@ interface Lesson {
   /** Add this to a row's number in the stream to find it in the table. */
   offset: number;
 }
+
+/** Not by `toLocaleString`, whose first call takes longer than a small job. */
+const spellCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 function cutRows(table: RawTable, from: number, to: number, wanted: number): Partition[] {
   const pieces = Math.min(wanted, to - from);
@@ -79,6 +83,13 @@ async function findColumns(
       `Only the first ${MOST_STATES} distinct words of ${listNames(overflowing)} are kept; later ones count as missing. Leave identifiers and free text out with --exclude.`,
     );
   }
+  // This one depends on where the data is cut into runs, so the artifact does not record it.
+  const identifiers = findIdentifiers(known, columns, table.rows - (settings.after ?? 0));
+  if (identifiers.length > 0) {
+    job.warn(
+      `Nearly every row has its own word in ${listNames(identifiers)}. Such words predict nothing, yet the model stores them. Leave them out with --exclude.`,
+    );
+  }
   const blank = columns.variables[columns.target].states.find(isNoNumberWord);
   if (blank)
     warnings.push(`${quote(blank)} is learned as a class. If it marks a row without one, pass --missing.`);
@@ -103,7 +114,7 @@ async function learnNextRows(job: Job, lesson: Lesson, state: State): Promise<St
   const { owners, reducers } = assignLeaves(before, tasks);
   const marks = marksWithin(from, to);
   const { reduced } = await job.superstep(learnBatch, {
-    label: `Learning rows ${(from + offset + 1).toLocaleString('en')} to ${(to + offset).toLocaleString('en')} of ${table.rows.toLocaleString('en')}`,
+    label: `Learning up to row ${spellCount(to + offset)} of ${spellCount(table.rows)}`,
     tasks: cutRows(table, from + offset, to + offset, tasks),
     shared: {
       columns,
@@ -140,7 +151,7 @@ async function learnNextRows(job: Job, lesson: Lesson, state: State): Promise<St
 async function plan(job: Job<TreeOptions>) {
   const start = await job.once(() => begin(job));
   const { settings } = start;
-  const table = await scanTable(job, job.input, job.options);
+  const table = await scanTable(job, job.input, { ...job.options, ...cellRulesOf(settings) });
   const newRows = table.rows - (settings.after ?? 0);
   if (newRows < 0)
     throw new InputError(`--after is ${settings.after}, but ${job.input[0]} has only ${table.rows} rows.`);

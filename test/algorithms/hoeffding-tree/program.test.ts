@@ -66,6 +66,9 @@ describe('learning', () => {
     const { leaves, warnings } = await learnTree(rows);
     expect(leaves).toBe(1);
     expect(warnings.join()).toContain('distinct words of "id"');
+    expect((await learnTree(rows.slice(0, 100))).warnings).toEqual([
+      expect.stringContaining('its own word in "id".'),
+    ]);
   });
 
   it('reads a column of numbers that turns to words, and numbers as categories on request', async () => {
@@ -148,6 +151,16 @@ describe('--from', () => {
     const reordered = mixed.slice(0, 900).map(({ x, colour, z, y }) => ({ y, Z: z, colour, x }));
     expect((await learnTree(reordered, { from: model, after: 500 })).text).toBe(
       (await learnTree(mixed.slice(0, 900))).text,
+    );
+  });
+
+  it("keeps reading the model's --missing tokens as missing, among many distinct numbers too", async () => {
+    const rows = makeRows(6000, (draw) =>
+      draw() < 0.3 ? { x: -999, y: 'a' } : { x: draw(), y: draw() < 0.5 ? 'a' : 'b' },
+    );
+    const { model } = await learnTree(rows.slice(0, 100), { missing: ['-999'] });
+    expect((await learnTree(rows.slice(100), { from: model })).text).toBe(
+      (await learnTree(rows, { missing: ['-999'] })).text,
     );
   });
 
@@ -251,7 +264,12 @@ describe('--drift', () => {
 it('learns, saves, loads, shows and predicts with a tree deeper than any stack', async () => {
   const lines = makeRows(24_000, (_, row) => `${row},${row % 2 ? 'odd' : 'even'}`);
   const file = scratch.write('deep.csv', `x,y\n${lines.join('\n')}\n`);
-  const { text, depth } = await learnTree(file, { delta: 0.99, gracePeriod: 2, leaves: 'majority' });
+  const { text, depth } = await learnTree(file, {
+    batchRows: 2000,
+    delta: 0.99,
+    gracePeriod: 2,
+    leaves: 'majority',
+  });
   expect(depth).toBe(12_000);
   const model = parseArtifact(text, 'the model');
   expect(describeModel(model)).toContain('odd');
