@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import program from '../../shared/algorithms/parent-sets/program.js';
 import type { SummaryOf } from '../../shared/algorithms/registry.js';
+import { formatOfSets } from '../../shared/client/parent-sets.js';
 import { formatTable } from '../../shared/report/terminal.js';
 import { addExample, printResult } from '../command.js';
 import { addJobFlags, formatSummary, runJobCommand, shellWord, type JobFlags } from '../job-command.js';
@@ -25,7 +26,7 @@ async function listParentSets(data: string[], flags: Flags, command: Command): P
   if (output === undefined && target === undefined && !flags.json && !flags.detach && !flags.dryRun) {
     command.error('error: say where the sets go, with -o sets.jkl, or name one column with --target');
   }
-  const format = flags.format ?? (/\.json(\.gz)?$/i.test(output ?? '') ? 'json' : 'jkl');
+  const format = flags.format ?? formatOfSets(output);
   const result = await runJobCommand<Summary>(program, data, flags, { format });
   if (!result || output === '-') return;
   printResult(flags, result.summary, () => describe(result.summary));

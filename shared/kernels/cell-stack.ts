@@ -5,9 +5,10 @@ import { Kernel } from './wasm.js';
 import type { WeightedRows } from './weighted-rows.js';
 
 type Routine = (...values: number[]) => number;
-type Routines = 'splitCells' | 'assignRows' | 'startCounts' | 'subtractSiblings' | 'routeRows' | 'addRows';
-type TermRoutines = 'addRowsWide' | 'useTerms' | 'sumTerms' | 'sumTabulated' | 'extendKeys' | 'sumMerged';
-const kernel = new Kernel<Record<Routines | TermRoutines, Routine>>(wasm);
+type Counting =
+  'splitCells' | 'assignRows' | 'startCounts' | 'routeRows' | 'addRows' | 'addRowsWide' | 'subtractSiblings';
+type Summing = 'useTerms' | 'sumTerms' | 'sumTabulated' | 'mergeCells' | 'sumMerged' | 'extendKeys';
+const kernel = new Kernel<Record<Counting | Summing, Routine>>(wasm);
 
 const MOST_BYTES = 2 ** 30;
 /** A one-hot lane is a byte that holds its row's weight, so a heavier row is entered several times. */
@@ -45,7 +46,7 @@ const align = (bytes: number): number => Math.ceil(bytes / 64) * 64;
  */
 export class CellStack {
   private static loaded?: CellStack;
-  /** Roughly the nanoseconds spent so far, counted and not timed. */
+  /** The work done, counted in units of a nanosecond or two. */
   work = 0;
   private readonly routines = kernel.exports;
   private readonly levels = [new Level()];
@@ -182,22 +183,20 @@ export class CellStack {
   }
 
   /**
-   * For each variable of a level just split, writes Σ c·ln c over the cells of the others. This must have
-   * been done on every level below. Where the joint states are too many, it returns false.
+   * For each variable but the last of a level just split, writes Σ c·ln c over the cells of the others. This
+   * must have been done on every level below. Where the joint states are too many, it returns false.
    */
   sumWithoutEach(depth: number, sums: number[]): boolean {
-    const { extendKeys, sumMerged } = this.routines;
+    const { routines, at } = this;
     const [old, level] = [this.levels[depth - 1], this.levels[depth]];
     if (level.jointStates > MOST_KEYS) return false;
     const { origins, cells, totals } = level;
     const arity = this.arities[level.variable];
-    this.useTerms(0);
-    extendKeys(old.keys, origins, cells, arity, level.keys);
-    for (let place = 1; place <= depth; place++) {
+    routines.extendKeys(old.keys, origins, cells, arity, level.keys, level.keys + depth * level.keyBytes);
+    for (let place = 1; place < depth; place++) {
       const keys = level.keys + place * level.keyBytes;
-      if (place < depth) extendKeys(old.keys + place * old.keyBytes, origins, cells, arity, keys);
-      else extendKeys(old.keys, origins, cells, 1, keys);
-      sums[place - 1] = sumMerged(keys, totals, cells, this.at.merged);
+      routines.mergeCells(old.keys + place * old.keyBytes, origins, totals, cells, arity, keys, at.merged);
+      sums[place - 1] = routines.sumMerged(at.countLogs, this.tabulated, keys, cells, at.merged);
     }
     this.work += depth * (30 + 3 * cells);
     return true;

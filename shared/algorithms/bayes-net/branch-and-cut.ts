@@ -22,6 +22,8 @@ type Decision = [parent: number, child: number, isPresent: boolean];
 export interface Subproblem {
   decisions: Decision[];
   bound: number;
+  /** If its cutting was paused: the bounds of the rounds so far, the latest first. */
+  history?: number[];
 }
 
 /** A proof under way. Any network better than the incumbent is in an open subproblem. */
@@ -66,12 +68,12 @@ class Solver {
   }
 
   /** What is left of a subproblem: nothing, its two halves, or itself if the work ran out. */
-  process({ decisions, bound }: Subproblem): Subproblem[] {
+  process({ decisions, bound, history = [] }: Subproblem): Subproblem[] {
     const isOpen = this.openColumns(decisions);
     if (!isOpen) return [];
     this.relaxation.restrict(isOpen);
     const { rounds, share } = decisions.length === 0 ? ROOT_PATIENCE : PATIENCE;
-    for (const bounds: number[] = []; ;) {
+    for (const bounds = [...history]; ;) {
       const relaxed = this.relaxation.solve(isOpen);
       bound = Math.max(bound, this.base + relaxed.bound);
       if (!isProof(bound, this.incumbent.cost)) this.round(relaxed.support);
@@ -81,11 +83,10 @@ class Solver {
       const { cuts, work } = findCuts(relaxed.support, CUTS_A_ROUND);
       this.cuttingWork += work;
       this.relaxation.addCuts(cuts);
-      // A task that is too short to see a stall must still get somewhere, so it branches in the end.
-      const isPaused = this.work >= this.budget && bounds.length > rounds;
-      if (!hasStalled && cuts.length > 0 && !isPaused) continue;
+      const isCutting = !hasStalled && cuts.length > 0;
+      if (isCutting && this.work < this.budget) continue;
       if (decisions.length === 0) this.ruleOutSets(relaxed);
-      if (!hasStalled && cuts.length > 0) return [{ decisions, bound }];
+      if (isCutting) return [{ decisions, bound, history: bounds }];
       const edge = this.pickEdge(relaxed.support, isOpen);
       if (!edge) return [];
       return [true, false].map((isPresent) => ({ decisions: [...decisions, [...edge, isPresent]], bound }));

@@ -16,7 +16,7 @@ import { growLists } from './grow.js';
 import { DEFAULT_BUDGET, type BayesNetOptions } from './options.js';
 import { searchNetworks } from './search.js';
 
-/** How a budget is shared out. The shares add up to less than one, for reading and for idle cores. */
+/** The shares of a budget. Growing also gets some of what the enumeration leaves; the rest is for idle cores. */
 const SHARES = { enumeration: 0.45, growing: 0.05, search: 0.35 };
 const CORES = 2;
 const SEARCH_TASK_WORK = 5 * SECOND;
@@ -72,9 +72,13 @@ async function findCandidates(
   const stored = await storeSample(job, table, options.partitions);
   const problem = poseProblem(stored, scoringOf(options), forbidDescendants(constraints));
   const limits = { taskWork: taskWorkOf(options), work: SHARES.enumeration * budget, deadline: clock(0.6) };
-  const { known, depth, isComplete } = await enumerate(job, stored, problem, { ...options, ...limits });
+  const { known, depth, isComplete, committed } = await enumerate(job, stored, problem, {
+    ...options,
+    ...limits,
+  });
   const growing = { sample: stored.sample, problem, known, depth, seed: options.seed };
-  const lists = isComplete ? await job.get(known) : await growLists(job, growing, SHARES.growing * budget);
+  const growingWork = SHARES.growing * budget + (limits.work - committed) / 3;
+  const lists = isComplete ? await job.get(known) : await growLists(job, growing, growingWork);
   const candidates = { lists: await job.put(renumberLists(lists, stored.order)), count: countSets(lists) };
   if (isComplete) return candidates;
   return {

@@ -39,7 +39,7 @@ class FlatLists {
 }
 
 export class OrderSearch {
-  /** Roughly the nanoseconds spent, counted and not timed. */
+  /** The work done, counted in units of a nanosecond or two. */
   work = 0;
   private readonly flat: FlatLists;
   private readonly order: Int32Array;
@@ -90,7 +90,7 @@ export class OrderSearch {
   /** Whether all of a set's parents, `excused` apart, come before a place. */
   private fits(set: number, place: number, excused: number): boolean {
     const { starts, parents } = this.flat;
-    this.work += 8;
+    this.work += 14;
     for (let at = starts[set]; at < starts[set + 1]; at++)
       if (this.places[parents[at]] >= place && parents[at] !== excused) return false;
     return true;
@@ -119,7 +119,7 @@ export class OrderSearch {
       while (covered > earliest) own[--covered] = set;
     }
     own.fill(-1, 0, covered);
-    this.work += 5 * (firsts[variable + 1] - firsts[variable]) + 30 * own.length;
+    this.work += 8 * (firsts[variable + 1] - firsts[variable]) + 50 * own.length;
   }
 
   /** The set that another variable takes once `variable` has passed it, -1 if it has none. */

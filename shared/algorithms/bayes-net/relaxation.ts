@@ -37,7 +37,7 @@ export interface Relaxed {
 }
 
 export class Relaxation {
-  /** Roughly the nanoseconds spent, counted and not timed. */
+  /** The work done, counted in units of a nanosecond or two. */
   work = 0;
   readonly columns: Column[];
   private readonly firsts = [0];
@@ -91,7 +91,7 @@ export class Relaxation {
     model.run();
     const { colValue, rowDual, rowValue } = model.getSolution();
     const entries = this.rows.reduce((sum, row) => sum + row.columns.length, 4 * columns.length);
-    this.work += 3e5 + entries * (60 + 1.5 * Number(model.info.get('simplex_iteration_count')));
+    this.work += 2e5 + entries * (40 + Number(model.info.get('simplex_iteration_count')));
 
     // Lagrange: move each cut into the costs at its price, and let every variable take its cheapest set.
     const extra = Float64Array.from(columns, ({ regret }, column) => (isOpen[column] ? regret : Infinity));

@@ -5,7 +5,7 @@
 import type { Job, Ref, Stage } from '../../engine/contract.js';
 import { Random } from '../../kernels/random.js';
 import { topologicalOrder } from '../../models/bayes-net.js';
-import { hasPassed, type Deadline } from '../parent-sets/budget.js';
+import { hasPassed, SECOND, type Deadline } from '../parent-sets/budget.js';
 import { totalOf } from '../parent-sets/frontier.js';
 import { countSets, type Lists, type ParentSet } from '../parent-sets/lists.js';
 import { branchAndCut, type Proof } from './branch-and-cut.js';
@@ -37,7 +37,7 @@ interface Part {
   incumbent: Choice;
   bound: number;
   proof?: Ref<Proof>;
-  /** Its share of the proof's subproblems that are open. */
+  /** How many subproblems the proof has open. */
   open: number;
 }
 
@@ -161,7 +161,7 @@ export async function searchNetworks(job: Job, listed: Ref<Lists>, limits: Searc
         label: `Searching networks, at most ${gap.toFixed(1)} from the best score`,
         tasks,
         shared: { seed },
-        heavy: totalOf(tasks, 'work') > 3e8,
+        heavy: totalOf(tasks, 'work') > SECOND / 2,
       });
       const after: Part[] = [];
       for (const [at, part] of before.entries()) {

@@ -1,7 +1,7 @@
 import type { Job } from '../../engine/contract.js';
 
 /** Work is counted, never timed, so that every machine stops at the same place. This much takes a core about 1 s. */
-export const SECOND = 1e9;
+export const SECOND = 5e8;
 
 /** A time, in milliseconds since 1970, or undefined for none. Only `--time-limit` sets one. */
 export type Deadline = number | undefined;

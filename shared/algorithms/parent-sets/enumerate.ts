@@ -38,13 +38,13 @@ export interface Enumeration {
   /** The work done; and, of a depth-first phase that was stopped, what is thought to be left. */
   work: number;
   remaining?: Estimate;
+  /** The expected work of the layers begun. Unlike the work done, it does not depend on how tasks are cut. */
+  committed: number;
 }
 
 interface Walk extends Enumeration {
   isDepthFirst: boolean;
   isStopped: boolean;
-  /** The expected work of the layers begun. Unlike the work done, it does not depend on how tasks are cut. */
-  committed: number;
   open: Slice[];
   next: Slice[];
   unmerged: Ref<Lists>[];
@@ -84,11 +84,12 @@ function labelOf({ depth, isDepthFirst, open, remaining, visited }: Walk): strin
 function beginNextLayer(walk: Walk, limits: Limits): Walk {
   const committed = walk.committed + totalOf(walk.next, 'work');
   const isComplete = walk.next.length === 0;
+  const isStopped = !isComplete && committed > limits.work;
   return {
     ...walk,
-    committed,
+    committed: isStopped ? walk.committed : committed,
     isComplete,
-    isStopped: !isComplete && committed > limits.work,
+    isStopped,
     isDepthFirst: limits.work === Infinity && totalOf(walk.next, 'nodes') > limits.layerNodes,
     depth: walk.depth + Number(!walk.isDepthFirst),
     open: walk.next,

@@ -125,10 +125,8 @@ export class Lattice {
     if (node.children.length === 0) return;
 
     cells.split(depth - 1, y);
-    if (this.problem.ess === 0 && this.lowerCeiling(node, depth)) {
-      node.children = node.children.filter((x) => node.jointStates * this.units[x] < node.ceiling);
-      if (node.children.length === 0) return;
-    }
+    if (this.problem.ess === 0 && this.lowerCeiling(node, depth)) this.dropDead(node, y);
+    if (node.children.length === 0) return;
     const candidates =
       depth < this.problem.maxParents
         ? previous.extensions.filter((z) => z > y && this.leavesAChild(node, z, previous.worth[z]))
@@ -157,7 +155,9 @@ export class Lattice {
   expectedWork(y: number): number {
     const { children } = this.nodes[this.path.length];
     const depth = this.required.length + this.path.length;
-    return this.cells.expectedWork(depth, y, children[0], children[children.length - 1]);
+    // BDeu sums twice for each child, and by the slower routine.
+    const factor = this.problem.ess > 0 ? 3 : 1;
+    return factor * this.cells.expectedWork(depth, y, children[0], children[children.length - 1]);
   }
 
   private nodeAt(depth: number): Node {
@@ -167,14 +167,25 @@ export class Lattice {
   /** Takes over the children that outlive the rules before the node is counted. */
   private inherit(previous: Node, node: Node, y: number): void {
     const { best, floor, jointStates, ceiling } = node;
-    // No known set is looked at for a child that cannot be beaten.
-    best.fill(-Infinity);
+    const children: number[] = [];
+    // With this as its best, a dead child has none of its known sets looked at.
+    for (let x = 0; x < best.length; x++) best[x] = -Infinity;
     for (const x of previous.children) {
+      if (!this.isLive(previous, x, y, jointStates, ceiling)) continue;
+      children.push(x);
+      best[x] = previous.best[x];
       floor[x] = previous.floor[x];
-      if (this.isLive(previous, x, y, jointStates, ceiling)) best[x] = previous.best[x];
     }
     this.known.lowerBest(best, y, this.isMember);
-    node.children = previous.children.filter((x) => this.isLive(node, x, y, jointStates, ceiling));
+    node.children = children;
+    this.dropDead(node, y);
+  }
+
+  private dropDead(node: Node, y: number): void {
+    const { children, jointStates, ceiling } = node;
+    let kept = 0;
+    for (const x of children) if (this.isLive(node, x, y, jointStates, ceiling)) children[kept++] = x;
+    while (children.length > kept) children.pop();
   }
 
   /** Whether the child x outlives the rules in a set that holds y and has so many joint states. */
@@ -192,11 +203,11 @@ export class Lattice {
     return false;
   }
 
-  /** Rule 2 for each of the node's own variables. */
+  /** Rule 2 with the node's own entropies. That of its last variable was exact already. */
   private lowerCeiling(node: Node, depth: number): boolean {
     if (!this.cells.sumWithoutEach(depth, this.sums)) return false;
     const whole = this.cells.sum(depth, -1, 0);
-    for (let at = 0; at < this.path.length; at++) {
+    for (let at = 0; at < this.path.length - 1; at++) {
       const loss = this.sums[this.required.length + at] - whole;
       node.ceiling = Math.min(node.ceiling, loss / (1 - 1 / this.sample.arities[this.path[at]]));
     }

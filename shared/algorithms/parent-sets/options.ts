@@ -20,7 +20,7 @@ export const enumerationOptions = {
     description: 'stop after about this many seconds, with what has been found',
     value: 'S',
   }),
-  layerNodes: z.int().min(0).default(50_000).meta({
+  layerNodes: z.int().min(0).default(100_000).meta({
     description: 'go depth first from the first layer with more sets than this',
     value: 'N',
     incidental: true,

@@ -276,28 +276,50 @@ export function sumTabulated(
   return sum;
 }
 
-/** Gives each new cell its old cell's key, with its state as a further digit. A radix of 1 adds no digit. */
-export function extendKeys(keys: usize, origins: usize, cells: i32, radix: i32, newKeys: usize): void {
-  const digit = -(<i32>(radix > 1));
-  for (let cell = 1; cell <= cells; cell++)
-    setItem(
-      newKeys,
-      cell,
-      item(keys, item(origins, 2 * cell)) * radix + (item(origins, 2 * cell + 1) & digit),
-    );
+/**
+ * Gives each new cell its old cell's key, with its state as a further digit, and
+ * adds its total to that key's in `merged`.
+ */
+export function mergeCells(
+  keys: usize,
+  origins: usize,
+  totals: usize,
+  cells: i32,
+  radix: i32,
+  newKeys: usize,
+  merged: usize,
+): void {
+  for (let at: usize = 4; at <= (<usize>cells) << 2; at += 4) {
+    const key = item(keys, load<i32>(origins + 2 * at)) * radix + load<i32>(origins + 2 * at, 4);
+    store<i32>(newKeys + at, key);
+    setItem(merged, key, item(merged, key) + load<i32>(totals + at));
+  }
 }
 
-/** The sum of the terms once cells of equal key are merged. `merged` is all zeros, before and after. */
-export function sumMerged(keys: usize, totals: usize, cells: i32, merged: usize): f64 {
-  for (let cell = 1; cell <= cells; cell++) {
-    const key = item(keys, cell);
-    setItem(merged, key, item(merged, key) + item(totals, cell));
-  }
+/** The sum of c·ln c over the merged totals, which are set back to zero. */
+export function sumMerged(table: usize, length: i32, keys: usize, cells: i32, merged: usize): f64 {
   let sum: f64 = 0;
   for (let cell = 1; cell <= cells; cell++) {
     const key = item(keys, cell);
-    sum += term(item(merged, key));
+    const count = item(merged, key);
     setItem(merged, key, 0);
+    sum += count < length ? lookUp(table, count) : <f64>count * Math.log(<f64>count);
   }
   return sum;
+}
+
+/** Gives each new cell its old cell's key: with its state as a further digit, and without. */
+export function extendKeys(
+  keys: usize,
+  origins: usize,
+  cells: i32,
+  radix: i32,
+  whole: usize,
+  rest: usize,
+): void {
+  for (let at: usize = 4; at <= (<usize>cells) << 2; at += 4) {
+    const key = item(keys, load<i32>(origins + 2 * at));
+    store<i32>(rest + at, key);
+    store<i32>(whole + at, key * radix + load<i32>(origins + 2 * at, 4));
+  }
 }
