@@ -37,13 +37,16 @@ export function textOfDate(date: Date): string {
   return time === '00:00:00.000Z' ? day : `${day} ${time.replace(/(\.000)?Z/, '')}`;
 }
 
+/** A number where that loses nothing, else text. */
+const narrow = (value: bigint): number | string => Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+
 export function textOfValue(value: unknown): string {
   if (typeof value === 'string') return value;
   if (value === null || value === undefined || value !== value) return '';
   if (typeof value !== 'object') return String(value);
   if (value instanceof Date) return textOfDate(value);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
-  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner));
+  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? narrow(inner) : inner));
 }
 
 /** Up to this many distinct numbers, a dictionary is the smaller form. */
@@ -65,7 +68,7 @@ export function columnOfValues(
   for (let row = 0; row < rows; row++) {
     let cell = cells[row];
     if (typeof cell === 'object') cell = textOfValue(cell);
-    else if (typeof cell === 'bigint' && Number.isSafeInteger(Number(cell))) cell = Number(cell);
+    else if (typeof cell === 'bigint') cell = narrow(cell);
     else if (isFloat32 && typeof cell === 'number') cell = shortenFloat32(cell);
     if (values.length > MOST_LISTED_NUMBERS && Number.isFinite(cell)) {
       (numbers ??= new Float64Array(rows).fill(NaN))[row] = (cell as number) + 0;

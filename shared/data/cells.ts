@@ -33,12 +33,12 @@ export const UNSEEN = -1;
 
 const PLAIN = /^[!-&(-~](?:[ -~]*[!-~])?$/;
 
-/** Takes off spaces and padding, composes accents, unifies line ends, and undoes the guard of `csvCell`. */
+/** Takes off spaces and padding, composes accents, unifies kinds of space and line end, and undoes the guard of `csvCell`. */
 export function cleanText(text: string): string {
   if (PLAIN.test(text)) return text;
   let end = text.length;
   while (text[end - 1] === '\0') end--;
-  const trimmed = text.slice(0, end).trim().normalize();
+  const trimmed = text.slice(0, end).replace(/[\u00a0\u202f]/g, ' ').replaceAll('\u200b', '').trim().normalize();
   return trimmed.replace(/\r\n?/g, '\n').replace(/^'(?=[-+=@])/, '');
 }
 

@@ -61,10 +61,12 @@ export function distinctNames(spelled: readonly string[]): { names: string[]; re
   const taken = new Set(cleaned);
   if (taken.size === cleaned.length && !taken.has('')) return { names: cleaned, repeated: [] };
   const copies = new Map<string, number>();
-  const repeated = new Set<string>();
+  const [seen, repeated] = [new Set<string>(), new Set<string>()];
   const names = cleaned.map((name, at) => {
     const stem = name || `X${at}`;
-    if (name ? !copies.has(name) : !taken.has(stem)) return (copies.set(stem, 1), stem);
+    const isFree = name ? !seen.has(name) : !taken.has(stem);
+    seen.add(name);
+    if (isFree) return stem;
     if (name) repeated.add(name);
     let copy = (copies.get(stem) ?? 1) + 1;
     while (taken.has(`${stem}_${copy}`)) copy++;

@@ -45,6 +45,8 @@ export function respellNumber(text: string, mark: '.' | ','): string | undefined
 export const parseWritten = (text: string): number =>
   parseNumber(respellNumber(text, '.') ?? respellNumber(text, ',') ?? '');
 
+export const isWritten = (text: string): boolean => !Number.isNaN(parseWritten(text));
+
 /** Such as 1,234 or 1.234: a different number under each decimal mark. */
 export const isAmbiguousNumber = (text: string): boolean => /^[-+−(]?[1-9]\d{0,2}[.,]\d{3}[-)]?$/.test(text);
 

@@ -123,19 +123,25 @@ export class ScanTask {
       keepsEmptyRows: keeping.keepsEmptyRows ?? false,
       add,
       notice: (text, count) => this.notice(text, count),
-      discover: (name) => void (folders.has(name) || this.discovered.add(name)),
+      discover: (name) => {
+ if (folders.has(name)) return;
+ if (this.reading.first.layout.isOpen) this.discovered.add(name);
+ else this.noteExtra(name);
+ },
     });
   }
 
   private noteLayout(layout: Layout, folders: Map<string, string>): void {
-    const { known, first, options } = this.reading;
+    const { known, first } = this.reading;
     for (const text of layout.notices) this.notice(text);
-    if (layout === first.layout || layout.isOpen || options.columns) return;
+    if (layout === first.layout || layout.isOpen) return;
     const names = [...new Set([...layout.columns, ...folders.keys()])];
     const places = matchNames(known, names);
-    const extra = names.filter((_, at) => places[at] < 0);
-    if (extra.length === 0) return;
-    this.notice(`A later file has columns that the first lacks, which are left out: ${listNames(extra, 5)}.`);
+    for (const name of names.filter((_, at) => places[at] < 0)) this.noteExtra(name);
+  }
+
+  private noteExtra(name: string): void {
+    if (!this.reading.options.columns) this.notice(`The column ${quote(name)} of a later file is left out, since the first file lacks it.`);
   }
 
   private lackingError(file: FileInfo, layout: Layout, lacking: string[]): InputError {

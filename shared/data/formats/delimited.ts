@@ -2,7 +2,8 @@
 import { MOST_COLUMNS, MOST_STATES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { decoderOf, isSeekable, LEGACY_NOTICE, readText, textStart } from '../text/coding.js';
-import { commonest, findMarks, findTable, isBlank, type FoundTable } from '../text/header.js';
+import { commonest, findTable, isBlank, isSame, type FoundTable } from '../text/header.js';
+import { findMarks } from '../text/marks.js';
 import { firstLineStart, type Body } from '../text/lines.js';
 import { sampleText, type Sample } from '../text/syntax.js';
 import { BatchTokenizer, type Syntax, type TableSyntax } from '../text/tokenizer.js';
@@ -43,7 +44,7 @@ function findArities({ file }: Source, sample: Sample, options: ReadOptions): Fo
 /** The header's bytes, unless a row of data could be spelled the same. */
 function headerLine({ records, bytes, end }: Sample, top: number, data: string[][]): Uint8Array | undefined {
   const { cells, offset } = records[top];
-  const others = data.filter((row) => row.some((cell, at) => cell !== cells[at]));
+  const others = data.filter((row) => !isSame(row, cells));
   const isName = (cell: string, at: number): boolean =>
     /\p{L}/u.test(cell) && !others.some((row) => row[at] === cell);
   if (others.length === 0 || cells.slice(0, 50).filter(isName).length < 2) return undefined;

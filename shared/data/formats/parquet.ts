@@ -52,7 +52,14 @@ class ParquetFile implements AsyncBuffer {
     }
   }
 
-  async slice(start: number, end = this.byteLength): Promise<ArrayBuffer> {
+  slice(start: number, end = this.byteLength): Promise<ArrayBuffer> {
+    const fetching = this.fetch(start, end);
+    // hyparquet fetches ahead, and after one fault never looks at the rest.
+    fetching.catch(() => undefined);
+    return fetching;
+  }
+
+  private async fetch(start: number, end: number): Promise<ArrayBuffer> {
     if (!(start >= 0 && start <= end && end <= this.byteLength))
       throw new Error('an offset lies outside the file');
     const { files, file } = this.source;

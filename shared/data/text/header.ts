@@ -1,9 +1,9 @@
-/** Finds the table among the first rows of a text file or a sheet: titles, header, units, and decimal marks. */
+/** Finds the table among the first rows of a text file or a sheet: titles, header and units. */
 import { quote } from '../../errors.js';
 import { cleanText, isNoNumberWord, missingTest } from '../cells.js';
 import type { Layout } from '../formats/reader.js';
 import { nameFinder } from '../names.js';
-import { isAmbiguousNumber, parseNumber, respellNumber, type DecimalMark } from '../numbers.js';
+import { isWritten, parseWritten } from '../numbers.js';
 import type { ReadOptions } from '../options.js';
 import type { Role } from '../profile/describe.js';
 
@@ -17,8 +17,7 @@ const isFilled = (cell: string | undefined): boolean => cell !== undefined && ce
 export const isBlank = (row: Row): boolean => !row.some(isFilled);
 export const isComment = (row: Row): boolean => /^(?:#|\/\/|```)/.test(row[0] ?? '');
 const countFilled = (row: Row): number => row.filter(isFilled).length;
-const isWritten = (text: string): boolean =>
-  (respellNumber(text, '.') ?? respellNumber(text, ',')) !== undefined;
+
 
 /** The first of the values that occur most. */
 export function commonest(values: readonly number[]): number | undefined {
@@ -52,8 +51,8 @@ function weigh(row: Row, below: readonly Row[], options: ReadOptions): Evidence 
     const values = [...new Set(below.map((other) => other[column] ?? ''))].map(cleanText).filter(isPresent);
     const isNumeric = values.length > 0 && values.filter(isWritten).length >= 0.9 * values.length;
     if (isWritten(text)) {
-      const numbers = values.map(parseNumber).filter(Number.isFinite);
-      const [low, high, value] = [Math.min(...numbers), Math.max(...numbers), parseNumber(text)];
+      const numbers = values.map(parseWritten).filter(Number.isFinite);
+      const [low, high, value] = [Math.min(...numbers), Math.max(...numbers), parseWritten(text)];
       const isFar = numbers.length > 0 && (value > 2 * high - low || value < 2 * low - high);
       evidence[isFar || (values.length > 0 && !values.some(isWritten)) ? 'outliers' : 'numbers']++;
     } else if (values.includes(text)) evidence.recurring++;
@@ -63,7 +62,7 @@ function weigh(row: Row, below: readonly Row[], options: ReadOptions): Evidence 
   return evidence;
 }
 
-const isSame = (a: Row, b: Row): boolean =>
+export const isSame = (a: Row, b: Row): boolean =>
   a.length === b.length && a.every((cell, at) => cell === b[at] || cell.trim() === b[at].trim());
 
 /** Whether a row holds names, and whether the signs all agree. */
@@ -263,34 +262,3 @@ export function findTable(
   return { top, body, hasHeader, names, roles, notices };
 }
 
-/** The mark that a column's cells show: all but a few are numbers under it, and some under it alone. */
-function markShown(cells: readonly string[]): '.' | ',' | undefined {
-  const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
-  const [point, comma] = (['.', ','] as const).map(
-    (mark) => texts.filter((text) => respellNumber(text, mark) !== undefined).length,
-  );
-  if (Math.max(point, comma) < 0.9 * texts.length || point === comma) return undefined;
-  return point > comma ? '.' : ',';
-}
-
-/** Each column's decimal mark: its own if it shows one, else that of the other columns, else the likely one. */
-export function findMarks(
-  data: readonly Row[],
-  width: number,
-  delimiter: string,
-  given?: '.' | ',',
-): DecimalMark[] {
-  if (given) return new Array<DecimalMark>(width).fill(given);
-  const has = (letter: string): boolean => data.some((row) => row.some((cell) => cell.includes(letter)));
-  if (!has(',') && (delimiter === ',' || (delimiter !== ';' && !has('.')))) return [];
-  const columns = Array.from({ length: width }, (_, column) => data.map((row) => row[column] ?? ''));
-  const shown = columns.map(markShown);
-  const marks = new Set(shown.filter((mark) => mark !== undefined));
-  return columns.map((cells, column): DecimalMark => {
-    const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
-    if (shown[column] || !texts.every(isWritten)) return shown[column] ?? '.';
-    if (marks.size === 1) return [...marks][0];
-    const hasComma = texts.some((text) => text.includes(',') && isAmbiguousNumber(text));
-    return delimiter === ';' || (hasComma && delimiter !== ',') ? 'either' : '.';
-  });
-}

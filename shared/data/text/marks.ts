@@ -1,0 +1,35 @@
+/** Finds whether a column writes one and a half as 1.5 or as 1,5. */
+import { cleanText } from '../cells.js';
+import { isAmbiguousNumber, isWritten, respellNumber, type DecimalMark } from '../numbers.js';
+
+/** The mark that a column's cells show: all but a few are numbers under it, and some under it alone. */
+function markShown(cells: readonly string[]): '.' | ',' | undefined {
+  const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
+  const [point, comma] = (['.', ','] as const).map(
+    (mark) => texts.filter((text) => respellNumber(text, mark) !== undefined).length,
+  );
+  if (Math.max(point, comma) < 0.9 * texts.length || point === comma) return undefined;
+  return point > comma ? '.' : ',';
+}
+
+/** Each column's decimal mark: its own if it shows one, else that of the other columns, else the likely one. */
+export function findMarks(
+  data: readonly (readonly string[])[],
+  width: number,
+  delimiter: string,
+  given?: '.' | ',',
+): DecimalMark[] {
+  if (given) return new Array<DecimalMark>(width).fill(given);
+  const has = (letter: string): boolean => data.some((row) => row.some((cell) => cell.includes(letter)));
+  if (!has(',') && (delimiter === ',' || (delimiter !== ';' && !has('.')))) return [];
+  const columns = Array.from({ length: width }, (_, column) => data.map((row) => row[column] ?? ''));
+  const shown = columns.map(markShown);
+  const marks = new Set(shown.filter((mark) => mark !== undefined));
+  return columns.map((cells, column): DecimalMark => {
+    const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
+    if (shown[column] || !texts.every(isWritten)) return shown[column] ?? '.';
+    if (marks.size === 1) return [...marks][0];
+    const hasComma = texts.some((text) => text.includes(',') && isAmbiguousNumber(text));
+    return delimiter === ';' || (hasComma && delimiter !== ',') ? 'either' : '.';
+  });
+}
