@@ -38,7 +38,8 @@ export function textOfDate(date: Date): string {
 }
 
 /** A number where that loses nothing, else text. */
-const narrow = (value: bigint): number | string => Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+const narrow = (value: bigint): number | string =>
+  Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 
 export function textOfValue(value: unknown): string {
   if (typeof value === 'string') return value;
@@ -52,12 +53,24 @@ export function textOfValue(value: unknown): string {
 /** Up to this many distinct numbers, a dictionary is the smaller form. */
 const MOST_LISTED_NUMBERS = 64;
 
+/** Whether numbers are many and can be used as they are: none is infinite or minus zero. */
+function isDense(numbers: Float64Array): boolean {
+  if (new Set(numbers.subarray(0, 4 * MOST_LISTED_NUMBERS)).size <= MOST_LISTED_NUMBERS) return false;
+  return (
+    !numbers.includes(Infinity) &&
+    !numbers.includes(-Infinity) &&
+    !numbers.some((value) => Object.is(value, -0))
+  );
+}
+
 /** A column from JavaScript values of any kind. `null`, `undefined` and NaN are missing. */
 export function columnOfValues(
   cells: ArrayLike<unknown>,
   { isFloat32 = false, mark }: { isFloat32?: boolean; mark?: DecimalMark } = {},
 ): SourceColumn {
   if (cells instanceof Uint8Array) return { codes: cells, values: BYTE_TEXTS };
+  if (cells instanceof Float64Array && isDense(cells))
+    return { ...constantColumn('', cells.length), numbers: cells };
   const rows = cells.length;
   const wide = new Uint32Array(rows);
   const values = [''];

@@ -38,7 +38,12 @@ export function cleanText(text: string): string {
   if (PLAIN.test(text)) return text;
   let end = text.length;
   while (text[end - 1] === '\0') end--;
-  const trimmed = text.slice(0, end).replace(/[\u00a0\u202f]/g, ' ').replaceAll('\u200b', '').trim().normalize();
+  const trimmed = text
+    .slice(0, end)
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replaceAll('\u200b', '')
+    .trim()
+    .normalize();
   return trimmed.replace(/\r\n?/g, '\n').replace(/^'(?=[-+=@])/, '');
 }
 

@@ -5,7 +5,6 @@ import { partitionRows, readRawChunks, type Partition, type RawTable } from './p
 import {
   describe,
   listDescriber,
-  wordsToRecount,
   type ColumnInfo,
   type Describing,
   type Description,
@@ -19,6 +18,7 @@ import {
   type Profiles,
   type Summary,
 } from './profile/profile.js';
+import { wordsToRecount } from './profile/values.js';
 
 export interface Describer extends Describing {
   /** By the position of the column. */

@@ -124,10 +124,10 @@ export class ScanTask {
       add,
       notice: (text, count) => this.notice(text, count),
       discover: (name) => {
- if (folders.has(name)) return;
- if (this.reading.first.layout.isOpen) this.discovered.add(name);
- else this.noteExtra(name);
- },
+        if (folders.has(name)) return;
+        if (this.reading.first.layout.isOpen) this.discovered.add(name);
+        else this.noteExtra(name);
+      },
     });
   }
 
@@ -141,7 +141,8 @@ export class ScanTask {
   }
 
   private noteExtra(name: string): void {
-    if (!this.reading.options.columns) this.notice(`The column ${quote(name)} of a later file is left out, since the first file lacks it.`);
+    if (!this.reading.options.columns)
+      this.notice(`The column ${quote(name)} of a later file is left out, since the first file lacks it.`);
   }
 
   private lackingError(file: FileInfo, layout: Layout, lacking: string[]): InputError {

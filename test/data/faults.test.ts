@@ -14,15 +14,27 @@ it.each([
   ['blank lines', '\ufeff\n \r\n', /is empty/],
   ['an empty JSON array', '[]', /is empty/],
   ['a header alone', 'a,b\n', /no rows.*--no-header/],
-  ['a long row', `a,b\n${many('1,2\r\n')}3,4,5\n1,2\n`, /^table, line 1502: it has 3 cells, but the table has 2 columns: "3,4,5".*--delimiter/],
+  [
+    'a long row',
+    `a,b\n${many('1,2\r\n')}3,4,5\n1,2\n`,
+    /^table, line 1502: it has 3 cells, but the table has 2 columns: "3,4,5".*--delimiter/,
+  ],
   ['a short row', `Title\n\na,b,c\n"x\ny",2,3\n\n${many('1,2,3\r')}4,5`, /line 1507: it has 2 cells/],
   ['rows that are all too long', 'a,b\n1,2,3\n4,5,6\n', /line 2: it has 3 cells/],
   ['rows that are mostly too short', 'a,b,c\n1,2,3\n1,2\n1,2\n1,2\n', /line 3: it has 2 cells/],
   ['rows that grow', 'a,b\nx,y\np,q,r\ns,t,u\nv,w,z\n', /line 3: it has 3 cells/],
   ['one cell in place of two', 'a,b\n1\n2\n3\n', /line 2: it has 1 cell,/],
   ['a ragged row among spaces', 'a b c\n1 2 3\n1 2\n3 4 5\n', /line 3: it has 2 cells/],
-  ['a quote that never closes', `a,b\n${many('1,2\n')}3,"x\n${many('1,2\n')}`, /line 1502: a quote opens.*--quote none/],
-  ['quotes that swallow rows', 'a,b\n1,2\n"3,4\n5,6" x,7\n', /line 3: a quote opens here and closes inside a cell/],
+  [
+    'a quote that never closes',
+    `a,b\n${many('1,2\n')}3,"x\n${many('1,2\n')}`,
+    /line 1502: a quote opens.*--quote none/,
+  ],
+  [
+    'quotes that swallow rows',
+    'a,b\n1,2\n"3,4\n5,6" x,7\n',
+    /line 3: a quote opens here and closes inside a cell/,
+  ],
   ['a gzip file cut short', gzipSync(many('1,2\n')).subarray(0, 30), /damaged gzip/],
   ['a bad JSON line', `${many('{"a":1}\n')}\n{"a":}\n`, /line 1502: this is not valid JSON/],
   ['a bad JSON element', '[\n{"a":1},\n{"a":\n2,,}]', /line 3: this is not valid JSON/],
@@ -32,10 +44,19 @@ it.each([
   ['a weighted ARFF row', `${ARFF}x,1,{3}\n`, /line 5: .*weight/],
   ['a relational ARFF attribute', '@relation r\n@attribute bag relational\n', /line 2: the type of "bag"/],
   ['ARFF without rows', '@relation r\n@attribute a real\n', /no @data/],
-  ['ragged lines of variables', 'a,1,2\n\nb,1\n', /line 3: it has 2 cells, but the first line has 3/, { transposed: true }],
+  [
+    'ragged lines of variables',
+    'a,1,2\n\nb,1\n',
+    /line 3: it has 2 cells, but the first line has 3/,
+    { transposed: true },
+  ],
   ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /Save it as .xlsx/],
   ['a web page', '<!DOCTYPE html><p>Not found', /web page/],
-  ['binary noise', Buffer.from(Array.from({ length: 999 }, (_, at) => at * 7)), /no table that Belfry can read/],
+  [
+    'binary noise',
+    Buffer.from(Array.from({ length: 999 }, (_, at) => at * 7)),
+    /no table that Belfry can read/,
+  ],
   ['an unknown encoding', 'a\n1\n', /Unknown --encoding "klingon"/, { encoding: 'klingon' }],
   ['a long delimiter', 'a\n1\n', /--delimiter cannot be "::"/, { delimiter: '::' }],
   ['no usable column', 'a,b\n?,?\n', /No column of table can be used.*missing/],
@@ -49,13 +70,22 @@ describe('refuses beyond its limit', () => {
   const long = 'x'.repeat(MOST_CELL_BYTES + 1);
   it.each([
     ['columns', () => many('1,', MOST_COLUMNS + 1) + '1', /more than 250000 columns/],
-    ['states', () => `a\n${Array.from({ length: MOST_STATES + 1 }, (_, at) => `k${at}\n`).join('')}`, /limit is 4096 states/, { categorical: ['a'] }],
+    [
+      'states',
+      () => `a\n${Array.from({ length: MOST_STATES + 1 }, (_, at) => `k${at}\n`).join('')}`,
+      /limit is 4096 states/,
+      { categorical: ['a'] },
+    ],
     ['a cell', () => `a,b\n1,2\n3,${long}\n`, /line 3: a cell is longer than 1 MB/],
     ['a quoted cell', () => `a,b\n3,"${long}"\n`, /line 2: .*1 MB/],
     ['a JSON cell', () => `{"a":"${long}"}`, /cell longer than 1 MB.*"a"/],
     ['a record', () => `${ARFF}${' '.repeat(MOST_RECORD_BYTES + 1)}`, /line 5: .*longer than 32 MB/],
     ['nesting', () => many('{"a":', 100_000), /line 1: .*nested more than 64 deep/],
-    ['nesting far down', () => `${many('{"a":1}\n')}{"a":${many('[', 9000)}${many(']', 9000)}}`, /line 1501: .*nested/],
+    [
+      'nesting far down',
+      () => `${many('{"a":1}\n')}{"a":${many('[', 9000)}${many(']', 9000)}}`,
+      /line 1501: .*nested/,
+    ],
   ])('of %s', async (_, make, message, options) => {
     await expect(readStates(make(), options)).rejects.toMatchObject(refusal(message));
   });
@@ -73,7 +103,28 @@ describe('refuses beyond its limit', () => {
 });
 
 const fixture = (name) => readFileSync(`test/data/fixtures/${name}`);
-const TOKENS = ['"', ',', ';', '\t', ' ', '\n', '\r', '\\', '{', '}', '[', ']', "'", '%', '\0', '\xff', '1e999', '@data', '""', ':'];
+const TOKENS = [
+  '"',
+  ',',
+  ';',
+  '\t',
+  ' ',
+  '\n',
+  '\r',
+  '\\',
+  '{',
+  '}',
+  '[',
+  ']',
+  "'",
+  '%',
+  '\0',
+  '\xff',
+  '1e999',
+  '@data',
+  '""',
+  ':',
+];
 
 function mutate(bytes, random) {
   const draw = (bound) => Math.floor(random() * bound);
@@ -109,19 +160,27 @@ it.each([
   ['parquet', fixture('pyarrow-nested.parquet')],
   ['parquet', fixture('duckdb-zstd.parquet')],
   ['xlsx', fixture('openpyxl.xlsx')],
-])('reads or cleanly refuses damaged %s, alike on any partitioning', async (name, seed, options) => {
-  const random = randomNumbers(seed.length);
-  for (let run = 0; run < RUNS; run++) {
-    const bytes = mutate(Buffer.from(seed), random);
-    const outcome = (partitions) =>
-      readStates({ [`t.${name}`]: bytes }, { ...options, partitions }).then(
-        ({ variables, rows, warnings }) => ({ variables, rows, warnings }),
-        (error) => {
-          if (error.name !== 'InputError') throw new Error(`run ${run}: ${JSON.stringify(bytes.toString('latin1', 0, 200))}`, { cause: error });
-          return error.message;
-        },
-      );
-    const whole = await outcome(1);
-    if (seed.length < 1000) expect(await outcome(3), JSON.stringify(bytes.toString('latin1'))).toEqual(whole);
-  }
-}, 5000 + 200 * RUNS);
+])(
+  'reads or cleanly refuses damaged %s, alike on any partitioning',
+  async (name, seed, options) => {
+    const random = randomNumbers(seed.length);
+    for (let run = 0; run < RUNS; run++) {
+      const bytes = mutate(Buffer.from(seed), random);
+      const outcome = (partitions) =>
+        readStates({ [`t.${name}`]: bytes }, { ...options, partitions }).then(
+          ({ variables, rows, warnings }) => ({ variables, rows, warnings }),
+          (error) => {
+            if (error.name !== 'InputError')
+              throw new Error(`run ${run}: ${JSON.stringify(bytes.toString('latin1', 0, 200))}`, {
+                cause: error,
+              });
+            return error.message;
+          },
+        );
+      const whole = await outcome(1);
+      if (seed.length < 1000)
+        expect(await outcome(3), JSON.stringify(bytes.toString('latin1'))).toEqual(whole);
+    }
+  },
+  5000 + 200 * RUNS,
+);

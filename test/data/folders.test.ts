@@ -19,12 +19,20 @@ it('reads a folder as Spark leaves it like the one table that it holds', async (
     'out/year=2023/town=Ulm/part-2.csv.gz': gzipSync('B;A\n2,5;x\n'),
     'out/year=2024/town=__HIVE_DEFAULT_PARTITION__/part-0.jsonl': '{"b": 2, "a": "z"}\n{"a": "x"}\n',
   };
-  const twin = await readStates('a,b,year,town\nx,1.5,2023,São Paulo\ny,2,2023,São Paulo\nx,2.5,2023,Ulm\nz,2,2024,\nx,,2024,\n');
+  const twin = await readStates(
+    'a,b,year,town\nx,1.5,2023,São Paulo\ny,2,2023,São Paulo\nx,2.5,2023,Ulm\nz,2,2024,\nx,,2024,\n',
+  );
   for (const partitions of [undefined, 3, 40]) {
     const table = await readStates(folder, { partitions });
     expect([essenceOf(table), table.warnings]).toEqual([essenceOf(twin), []]);
   }
-  expect((await readCells(folder, { columns: ['year'] })).rows.flat()).toEqual(['2023', '2023', '2023', '2024', '2024']);
+  expect((await readCells(folder, { columns: ['year'] })).rows.flat()).toEqual([
+    '2023',
+    '2023',
+    '2023',
+    '2024',
+    '2024',
+  ]);
 });
 
 it('gives the parts of a split file the header of the first, and says so', async () => {
@@ -36,7 +44,10 @@ it('gives the parts of a split file the header of the first, and says so', async
 it('refuses a file that lacks a column, unless it is excluded, and tells of one that has more', async () => {
   const folder = { 'd/1.csv': 'a,b\n1,2\n', 'd/2.csv': 'a,c\n3,4\n' };
   await expect(readCells(folder)).rejects.toThrow(/d\/2.csv lacks the column "b" of d\/1.csv.*--exclude/);
-  expect(await readCells(folder, { exclude: ['b'] })).toMatchObject({ rows: [['1'], ['3']], warnings: [expect.stringContaining('"c"')] });
+  expect(await readCells(folder, { exclude: ['b'] })).toMatchObject({
+    rows: [['1'], ['3']],
+    warnings: [expect.stringContaining('"c"')],
+  });
 });
 
 it('refuses a folder with no data, and one whose files are not all current', async () => {
@@ -45,9 +56,14 @@ it('refuses a folder with no data, and one whose files are not all current', asy
 });
 
 it('opens one of many files in the plan, and stores the rest in few pieces, in order', async () => {
-  const rowsOf = (file) => [[`${file}.25`, 'x'], [`${file}.5`, 'y']];
+  const rowsOf = (file) => [
+    [`${file}.25`, 'x'],
+    [`${file}.5`, 'y'],
+  ];
   const numbers = Array.from({ length: 300 }, (_, file) => file);
-  const folder = Object.fromEntries(numbers.map((file) => [`d/${1000 + file}.csv`, csvOf([['n', 'w'], ...rowsOf(file)])]));
+  const folder = Object.fromEntries(
+    numbers.map((file) => [`d/${1000 + file}.csv`, csvOf([['n', 'w'], ...rowsOf(file)])]),
+  );
   expect((await readCells(folder)).rows).toEqual(numbers.flatMap(rowsOf));
 
   let files, opened;

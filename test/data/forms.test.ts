@@ -19,16 +19,22 @@ const twin = await readStates(clean);
 
 const eachCell = (change) => all.map((row) => row.map(change));
 const incomes = (change) => [names, ...rows.map((row) => row.with(2, change(row[2])))];
-const grouped = (mark, decimal) => (text) => text.replace('.', decimal).replace(/\d(?=(\d{3})+\D)/g, `$&${mark}`);
+const grouped = (mark, decimal) => (text) =>
+  text.replace('.', decimal).replace(/\d(?=(\d{3})+\D)/g, `$&${mark}`);
 const quoted = (text) => `"${text}"`;
 const transposed = names.map((_, column) => all.map((row) => row[column]));
-const records = rows.map((row) => Object.fromEntries(names.map((name, at) => [name, isNaN(row[at]) ? row[at] : +row[at]])));
-const byColumn = (wrap) => Object.fromEntries(names.map((name) => [name, wrap(records.map((record) => record[name]))]));
+const records = rows.map((row) =>
+  Object.fromEntries(names.map((name, at) => [name, isNaN(row[at]) ? row[at] : +row[at]])),
+);
+const byColumn = (wrap) =>
+  Object.fromEntries(names.map((name) => [name, wrap(records.map((record) => record[name]))]));
 const arffHead = `% visits\n@RELATION 'a b'\n@attribute city {Köln,Zürich,'São Paulo',Œuf,unused}\n@attribute kids integer\n@attribute\t'income' REAL\n@attribute größe{S, M, L} % sizes\n\n@data\n`;
 const arffCell = (text) => (text.includes(' ') ? `'${text}'` : text);
 
 it('reads the clean form as it is', () => {
-  expect(twin.variables.map(({ name, states }) => [name, states.length])).toEqual(names.map((name, at) => [name, [4, 3, 5, 3][at]]));
+  expect(twin.variables.map(({ name, states }) => [name, states.length])).toEqual(
+    names.map((name, at) => [name, [4, 3, 5, 3][at]]),
+  );
   expect(twin.rows.map((row) => row.toSpliced(2, 1))).toEqual(rows.map((row) => row.toSpliced(2, 1)));
   expect(twin.warnings).toEqual([]);
 });
@@ -38,8 +44,20 @@ const FORMS = [
   ['tabs', csvOf(all, '\t')],
   ['semicolons', csvOf(all, ';')],
   ['bars', csvOf(all, '|')],
-  ['spaces', csvOf(eachCell((text) => (text.includes(' ') ? quoted(text) : text)), ' ')],
-  ['columns aligned by spaces', csvOf(eachCell((text) => quoted(text).padStart(14)), ' ')],
+  [
+    'spaces',
+    csvOf(
+      eachCell((text) => (text.includes(' ') ? quoted(text) : text)),
+      ' ',
+    ),
+  ],
+  [
+    'columns aligned by spaces',
+    csvOf(
+      eachCell((text) => quoted(text).padStart(14)),
+      ' ',
+    ),
+  ],
   ['a delimiter that must be named', csvOf(all, '^'), undefined, { delimiter: '^' }],
   ['gzip, whatever the name', gzipSync(clean)],
   ['gzip in two members', Buffer.concat([gzipSync(clean.slice(0, 300)), gzipSync(clean.slice(300))])],
@@ -49,7 +67,11 @@ const FORMS = [
   ['UTF-16 without a mark', iconv.encode(clean, 'utf-16le')],
   ['UTF-16, gzipped', gzipSync(iconv.encode(clean, 'utf-16le', { addBOM: true }))],
   ['Windows-1252', iconv.encode(clean, 'windows-1252'), /Windows-1252.*--encoding/],
-  ['Windows-1252 below UTF-8', Buffer.concat([Buffer.from(csvOf(all.slice(0, 50))), iconv.encode(csvOf(all.slice(50)), 'cp1252')]), /--encoding/],
+  [
+    'Windows-1252 below UTF-8',
+    Buffer.concat([Buffer.from(csvOf(all.slice(0, 50))), iconv.encode(csvOf(all.slice(50)), 'cp1252')]),
+    /--encoding/,
+  ],
   ['a named code page', iconv.encode(clean, 'macroman'), undefined, { encoding: 'macroman' }],
   ['a named encoding of several bytes', iconv.encode(clean, 'gb18030'), undefined, { encoding: 'gb18030' }],
   ['CR LF', csvOf(all, ',', '\r\n')],
@@ -57,7 +79,13 @@ const FORMS = [
   ['mixed line ends', all.map((row, at) => row + ['\n', '\r\n', '\r'][at % 3]).join('')],
   ['no last line end', clean.trimEnd()],
   ['a DOS end-of-file mark', `${clean}\x1a`],
-  ['decimal commas', csvOf(incomes((text) => text.replace('.', ',')), ';')],
+  [
+    'decimal commas',
+    csvOf(
+      incomes((text) => text.replace('.', ',')),
+      ';',
+    ),
+  ],
   ['decimal commas in quotes', csvOf(incomes((text) => quoted(text.replace('.', ','))))],
   ['thousands commas', csvOf(incomes((text) => quoted(grouped(',', '.')(text))))],
   ['thousands points', csvOf(incomes(grouped('.', ',')), ';')],
@@ -77,7 +105,11 @@ const FORMS = [
   ['a row of units', csvOf([names, ['', '(n)', '(EUR)', ''], ...rows]), /units.*--skip-rows 0/],
   ['blank lines', `\n${clean.replace(/L\n/g, 'L\n\n  \n')}\n\n`],
   ['rows of bare delimiters', `${clean},,,\n"","","",""\n`, /nothing in any cell are skipped: 2/],
-  ['a header repeated by cat', clean.replace(/^(.*\n)((?:.*\n){20})/, '$1$2\ufeff$1'), /repeat the header are skipped: 1/],
+  [
+    'a header repeated by cat',
+    clean.replace(/^(.*\n)((?:.*\n){20})/, '$1$2\ufeff$1'),
+    /repeat the header are skipped: 1/,
+  ],
   ['trailing delimiters', csvOf(all, ',', ',\n')],
   ['trailing delimiters on the rows', csvOf([names]) + csvOf(rows, ',', ',\n')],
   ['a trailing delimiter on the header', csvOf([names], ',', ',\n') + csvOf(rows)],
@@ -87,11 +119,31 @@ const FORMS = [
   ['spaces around cells', csvOf(eachCell((text, at) => (at % 2 ? ` ${text} ` : ` "${text}" `)))],
   ['no-break spaces', clean.replace(' ', '\u00a0')],
   ['decomposed accents', clean.slice(0, 500).normalize('NFD') + clean.slice(500)],
-  ['a pandas index', csvOf(all.map((row, at) => [at ? at - 1 : '', ...row])), /"X0" is left out: it is an index/],
-  ['a pandas index saved twice', csvOf(all.map((row, at) => [...(at ? [at, at] : ['', 'Unnamed: 0']), ...row])), /index/],
-  ["R's row names", csvOf(all.map((row, at) => [...(at ? [`r${at}`] : []), ...row].map(quoted)), ' '), /index/],
+  [
+    'a pandas index',
+    csvOf(all.map((row, at) => [at ? at - 1 : '', ...row])),
+    /"X0" is left out: it is an index/,
+  ],
+  [
+    'a pandas index saved twice',
+    csvOf(all.map((row, at) => [...(at ? [at, at] : ['', 'Unnamed: 0']), ...row])),
+    /index/,
+  ],
+  [
+    "R's row names",
+    csvOf(
+      all.map((row, at) => [...(at ? [`r${at}`] : []), ...row].map(quoted)),
+      ' ',
+    ),
+    /index/,
+  ],
   ['one line a variable', csvOf(transposed), undefined, { transposed: true }],
-  ['one line a variable, with decimal commas', csvOf(transposed, ';').replaceAll('.', ','), undefined, { transposed: true }],
+  [
+    'one line a variable, with decimal commas',
+    csvOf(transposed, ';').replaceAll('.', ','),
+    undefined,
+    { transposed: true },
+  ],
   ['JSON Lines', records.map((record) => `${JSON.stringify(record)}\r\n`).join('')],
   ['a JSON array', JSON.stringify(records)],
   ['an indented JSON array', `\ufeff${JSON.stringify(records, null, 2)}`],
@@ -102,11 +154,33 @@ const FORMS = [
   ["pandas' JSON by columns", JSON.stringify(byColumn((values) => ({ ...values })))],
   ["pandas' JSON by index", JSON.stringify({ ...records })],
   ["pandas' split JSON", JSON.stringify({ columns: names, index: [...rows.keys()], data: rows })],
-  ['ARFF', arffHead + csvOf(rows.map((row) => row.map(arffCell)), ', ', ' % a remark\n')],
-  ['ARFF as MOA writes it', arffHead + csvOf(rows.map((row) => row.map(arffCell)), ',', ',\n')],
+  [
+    'ARFF',
+    arffHead +
+      csvOf(
+        rows.map((row) => row.map(arffCell)),
+        ', ',
+        ' % a remark\n',
+      ),
+  ],
+  [
+    'ARFF as MOA writes it',
+    arffHead +
+      csvOf(
+        rows.map((row) => row.map(arffCell)),
+        ',',
+        ',\n',
+      ),
+  ],
   [
     'sparse ARFF',
-    arffHead + rows.map((row) => `{${row.flatMap((text, at) => (['Köln', '0', 'S'].includes(text) ? [] : `${at} ${arffCell(text)}`))}}\n`).join(''),
+    arffHead +
+      rows
+        .map(
+          (row) =>
+            `{${row.flatMap((text, at) => (['Köln', '0', 'S'].includes(text) ? [] : `${at} ${arffCell(text)}`))}}\n`,
+        )
+        .join(''),
   ],
 ];
 
@@ -186,11 +260,17 @@ describe('quotes', () => {
     ['around part of a cell', '"Big" Al', '"Big" Al'],
     ['around a line break of any kind', '"a\r\nb"', 'a\nb'],
   ])('are read when %s', async (_, cell, text) => {
-    expect((await readCells(`what,n\n${cell},1\nplain,2\n`)).rows).toEqual([[text, '1'], ['plain', '2']]);
+    expect((await readCells(`what,n\n${cell},1\nplain,2\n`)).rows).toEqual([
+      [text, '1'],
+      ['plain', '2'],
+    ]);
   });
 
   it('are text with --quote none', async () => {
-    expect((await readCells('a\tb\n"x\t1\ny"\t2\n', { quote: 'none' })).rows).toEqual([['"x', '1'], ['y"', '2']]);
+    expect((await readCells('a\tb\n"x\t1\ny"\t2\n', { quote: 'none' })).rows).toEqual([
+      ['"x', '1'],
+      ['y"', '2'],
+    ]);
   });
 });
 
@@ -207,7 +287,13 @@ describe('a mark that could be either', () => {
     const guessed = await readCells(text);
     expect(firstColumn(guessed)).toEqual(['1.234', '12.500']);
     expect(guessed.warnings).toEqual([expect.stringMatching(/"a" has numbers like 1,234.*--decimal/)]);
-    expect(await readCells(text, { decimal: '.' })).toMatchObject({ rows: [['1234', 'x'], ['12500', 'y']], warnings: [] });
+    expect(await readCells(text, { decimal: '.' })).toMatchObject({
+      rows: [
+        ['1234', 'x'],
+        ['12500', 'y'],
+      ],
+      warnings: [],
+    });
   });
 
   it('is a decimal comma that first shows far down a file of semicolons', async () => {
@@ -216,14 +302,22 @@ describe('a mark that could be either', () => {
   });
 
   it('leaves lists of numbers as text', async () => {
-    expect(firstColumn(await readCells('a;b\n1,2;0,5\n1,2,3;1,5\n2,4,5;2,5\n'))).toEqual(['1,2', '1,2,3', '2,4,5']);
+    expect(firstColumn(await readCells('a;b\n1,2;0,5\n1,2,3;1,5\n2,4,5;2,5\n'))).toEqual([
+      '1,2',
+      '1,2,3',
+      '2,4,5',
+    ]);
   });
 });
 
 it('keeps the spelling and the dialect for a caller who writes the table back', async () => {
   const text = '\ufeffsep=;\r\n"a ";"b"\r\n"x"; 1,50\r\n;\r\n"y";NA\r\n';
   const { rows, dialect } = await readCells(text, { spelled: true, keepsEmptyRows: true });
-  expect(rows).toEqual([['x', ' 1,50'], ['', ''], ['y', 'NA']]);
+  expect(rows).toEqual([
+    ['x', ' 1,50'],
+    ['', ''],
+    ['y', 'NA'],
+  ]);
   expect(dialect).toEqual({
     delimiter: ';',
     decimal: ',',

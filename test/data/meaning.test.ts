@@ -9,9 +9,16 @@ const times = (count, make) => Array.from({ length: count }, (_, at) => make(at)
 /** Reads some cells as the second column of a table, with the same result however it is partitioned. */
 async function column(cells, { name = 'x', ...options } = {}) {
   const text = csvOf([['side', name], ...cells.map((cell, at) => [at % 2, cell])]);
-  const [whole, shared] = [await readStates(text, options), await readStates(text, { ...options, partitions: 7 })];
+  const [whole, shared] = [
+    await readStates(text, options),
+    await readStates(text, { ...options, partitions: 7 }),
+  ];
   const stateList = ({ rows }) => rows.map((row) => row[1]).join();
-  expect([shared.variables, shared.missing, shared.warnings]).toEqual([whole.variables, whole.missing, whole.warnings]);
+  expect([shared.variables, shared.missing, shared.warnings]).toEqual([
+    whole.variables,
+    whole.missing,
+    whole.warnings,
+  ]);
   expect(stateList(shared) === stateList(whole)).toBe(true);
   const states = whole.rows.map((row) => row[1]);
   if (whole.variables[1]) expect(whole.missing[1]).toBe(states.filter((state) => state === null).length);
@@ -23,22 +30,37 @@ const countOf = (cells, state) => cells.filter((cell) => cell === state).length;
 describe('missing cells', () => {
   it('are empty or ?, and NA and its kin among numbers', async () => {
     const read = await column(['1', '', '?', ' ', 'NA', 'NaN', 'n/a', 'null', '#DIV/0!', '2']);
-    expect(read).toMatchObject({ states: ['1', '2'], cells: ['1', ...times(8, () => null), '2'], warning: '' });
+    expect(read).toMatchObject({
+      states: ['1', '2'],
+      cells: ['1', ...times(8, () => null), '2'],
+      warning: '',
+    });
   });
 
   it('are not NA among text, where the flag is named, and never None', async () => {
     const cells = ['EU', 'NA', 'None', '?'];
-    expect(await column(cells)).toMatchObject({ states: ['EU', 'NA', 'None'], warning: expect.stringMatching(/"NA".*--missing/) });
-    expect(await column(cells, { missing: ['NA'] })).toMatchObject({ cells: ['EU', null, 'None', null], warning: '' });
+    expect(await column(cells)).toMatchObject({
+      states: ['EU', 'NA', 'None'],
+      warning: expect.stringMatching(/"NA".*--missing/),
+    });
+    expect(await column(cells, { missing: ['NA'] })).toMatchObject({
+      cells: ['EU', null, 'None', null],
+      warning: '',
+    });
   });
 
   it('match a number given to --missing by value, also among many numbers', async () => {
-    const read = await column(times(3000, (at) => (at % 100 === 99 ? '-99.0' : random())), { missing: ['-99'] });
+    const read = await column(
+      times(3000, (at) => (at % 100 === 99 ? '-99.0' : random())),
+      { missing: ['-99'] },
+    );
     expect(countOf(read.cells, null)).toBe(30);
   });
 
   it('may fill a column, which is left out, while a constant one stays', async () => {
-    expect(await column(['', 'NA'])).toMatchObject({ warning: expect.stringContaining('all its cells are missing') });
+    expect(await column(['', 'NA'])).toMatchObject({
+      warning: expect.stringContaining('all its cells are missing'),
+    });
     expect(await column(['k', 'k'])).toMatchObject({ states: ['k'], warning: '' });
   });
 });
@@ -46,7 +68,14 @@ describe('missing cells', () => {
 describe('numbers', () => {
   it('are states up to 20 distinct values, in order of value, and binned beyond', async () => {
     expect((await column(times(60, (at) => 19 - (at % 20)))).states).toEqual(times(20, String));
-    expect((await column(times(63, (at) => at % 21), { bins: 3 })).states).toEqual(['<7', '7..14', '>=14']);
+    expect(
+      (
+        await column(
+          times(63, (at) => at % 21),
+          { bins: 3 },
+        )
+      ).states,
+    ).toEqual(['<7', '7..14', '>=14']);
   });
 
   it.each([
@@ -57,7 +86,9 @@ describe('numbers', () => {
   ])('that are %s fall into quantile bins, each with a typical value', async (_, draw) => {
     const values = times(10_000, draw);
     const read = await column(values);
-    expect(read.cells).toEqual(values.map((value) => read.states[read.binEdges.filter((edge) => edge <= value).length]));
+    expect(read.cells).toEqual(
+      values.map((value) => read.states[read.binEdges.filter((edge) => edge <= value).length]),
+    );
     read.states.forEach((state, bin) => {
       expect(Math.abs(countOf(read.cells, state) / 10_000 - 0.2)).toBeLessThan(0.005);
       const below = values.filter((value) => value < read.binValues[bin]).length;
@@ -72,15 +103,47 @@ describe('numbers', () => {
   });
 
   it('find their bin or state from a query, however they are written', () => {
-    const age = cellEncoder({ name: 'age', states: ['<30', '30..1000', '>=1000', 'refused'], binEdges: [30, 1000] });
-    expect(['37', '29.9', '30', '1,000', '-inf', '30..1000', 'refused', 'NA', 'old'].map(age)).toEqual([1, 0, 1, 2, 0, 1, 3, 4, UNSEEN]);
+    const age = cellEncoder({
+      name: 'age',
+      states: ['<30', '30..1000', '>=1000', 'refused'],
+      binEdges: [30, 1000],
+    });
+    expect(['37', '29.9', '30', '1,000', '-inf', '30..1000', 'refused', 'NA', 'old'].map(age)).toEqual([
+      1,
+      0,
+      1,
+      2,
+      0,
+      1,
+      3,
+      4,
+      UNSEEN,
+    ]);
     expect(['1', '2.00', '3'].map(cellEncoder({ name: 'n', states: ['1.0', '2'] }))).toEqual([0, 1, UNSEEN]);
-    expect(['true', 'False', 'no'].map(cellEncoder({ name: 'b', states: ['FALSE', 'TRUE', 'No'] }))).toEqual([1, 0, UNSEEN]);
+    expect(['true', 'False', 'no'].map(cellEncoder({ name: 'b', states: ['FALSE', 'TRUE', 'No'] }))).toEqual([
+      1,
+      0,
+      UNSEEN,
+    ]);
   });
 
   it('obey --categorical and --numeric', async () => {
-    expect((await column(times(900, (at) => (at % 300) / 2), { categorical: ['X'] })).states.length).toBe(300);
-    expect((await column(times(40, (at) => at % 4), { numeric: ['x'], bins: 2 })).states).toEqual(['<2', '>=2']);
+    expect(
+      (
+        await column(
+          times(900, (at) => (at % 300) / 2),
+          { categorical: ['X'] },
+        )
+      ).states.length,
+    ).toBe(300);
+    expect(
+      (
+        await column(
+          times(40, (at) => at % 4),
+          { numeric: ['x'], bins: 2 },
+        )
+      ).states,
+    ).toEqual(['<2', '>=2']);
     await expect(column(['a', 'b'], { numeric: ['x'] })).rejects.toThrow('holds no numbers');
   });
 
@@ -93,7 +156,10 @@ describe('numbers', () => {
 describe('a type that changes', () => {
   it('far down turns the column to text and loses nothing', async () => {
     const read = await column([...times(70_000, (at) => at % 2), 'maybe']);
-    expect(read).toMatchObject({ states: ['0', '1', 'maybe'], warning: expect.stringContaining('text in 1 of its cells ("maybe")') });
+    expect(read).toMatchObject({
+      states: ['0', '1', 'maybe'],
+      warning: expect.stringContaining('text in 1 of its cells ("maybe")'),
+    });
     expect(read.cells.at(-1)).toBe('maybe');
   });
 
@@ -104,8 +170,14 @@ describe('a type that changes', () => {
   });
 
   it('in a later file is seen too', async () => {
-    const { variables } = await readStates({ 'd/1.csv': 'a,b\n1,x\n2,y\n', 'd/2.csv': 'a,b\nlots,3\n1.0,x\n' });
-    expect(variables.map(({ states }) => states)).toEqual([['1', '2', 'lots'], ['3', 'x', 'y']]);
+    const { variables } = await readStates({
+      'd/1.csv': 'a,b\n1,x\n2,y\n',
+      'd/2.csv': 'a,b\nlots,3\n1.0,x\n',
+    });
+    expect(variables.map(({ states }) => states)).toEqual([
+      ['1', '2', 'lots'],
+      ['3', 'x', 'y'],
+    ]);
   });
 });
 
@@ -131,7 +203,14 @@ describe('columns that say nothing', () => {
   });
 
   it('do not include codes that repeat, which are categories and not amounts', async () => {
-    expect((await column(times(300, (at) => at % 30), { name: 'store_id' })).states.length).toBe(30);
+    expect(
+      (
+        await column(
+          times(300, (at) => at % 30),
+          { name: 'store_id' },
+        )
+      ).states.length,
+    ).toBe(30);
   });
 });
 
@@ -159,8 +238,14 @@ describe('a long tail', () => {
 
 it('keeps values apart that differ by case, until --ignore-case joins them under the commonest spelling', async () => {
   const cells = ['Yes', 'yes', 'Yes', 'YES', 'no'];
-  expect(await column(cells)).toMatchObject({ states: ['YES', 'Yes', 'no', 'yes'], warning: expect.stringContaining('--ignore-case') });
-  expect(await column(cells, { ignoreCase: true })).toMatchObject({ cells: ['Yes', 'Yes', 'Yes', 'Yes', 'no'], warning: '' });
+  expect(await column(cells)).toMatchObject({
+    states: ['YES', 'Yes', 'no', 'yes'],
+    warning: expect.stringContaining('--ignore-case'),
+  });
+  expect(await column(cells, { ignoreCase: true })).toMatchObject({
+    cells: ['Yes', 'Yes', 'Yes', 'Yes', 'no'],
+    warning: '',
+  });
 });
 
 it('warns of a row of totals and of amounts with a unit', async () => {
@@ -169,10 +254,26 @@ it('warns of a row of totals and of amounts with a unit', async () => {
 });
 
 describe('any text', () => {
-  const texts = ['__proto__', 'constructor', 'a,b', 'say "hi"', 'two\nlines', '<b>', '=1+1', '@sum', '-a', '+1 x', '-', '-5'];
+  const texts = [
+    '__proto__',
+    'constructor',
+    'a,b',
+    'say "hi"',
+    'two\nlines',
+    '<b>',
+    '=1+1',
+    '@sum',
+    '-a',
+    '+1 x',
+    '-',
+    '-5',
+  ];
 
   it('is safe as a name and as a state, and survives being written and read', async () => {
-    const table = await readStates([texts, texts.toReversed(), texts.with(0, 'toString')].map((row) => csvLine(row)).join(''), { header: true });
+    const table = await readStates(
+      [texts, texts.toReversed(), texts.with(0, 'toString')].map((row) => csvLine(row)).join(''),
+      { header: true },
+    );
     expect(table.variables.map(({ name }) => name)).toEqual(texts);
     expect(table.rows[0]).toEqual(texts.toReversed());
   });
@@ -185,6 +286,8 @@ describe('any text', () => {
   });
 
   it('that is empty keeps its row in a table of one column', async () => {
-    expect((await readCells([['a'], ['x'], [''], ['y']].map((row) => csvLine(row)).join(''))).rows.length).toBe(3);
+    expect(
+      (await readCells([['a'], ['x'], [''], ['y']].map((row) => csvLine(row)).join(''))).rows.length,
+    ).toBe(3);
   });
 });

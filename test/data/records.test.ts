@@ -15,15 +15,27 @@ const columnOf = (name) => records.map((record) => record[name]);
 it('learns the same model from records, from columns and from a file', async () => {
   const file = scratch.write('twin.csv', csvOf([Object.keys(records[0]), ...records.map(Object.values)]));
   const { model } = await learn('chow-liu', file);
-  const columns = { flag: Uint8Array.from(columnOf('flag')), word: columnOf('word'), level: Float32Array.from(columnOf('level')) };
+  const columns = {
+    flag: Uint8Array.from(columnOf('flag')),
+    word: columnOf('word'),
+    level: Float32Array.from(columnOf('level')),
+  };
   expect((await learn('chow-liu', records)).model).toEqual(model);
   expect((await learn('chow-liu', columns, { partitions: 3 })).model).toEqual(model);
 });
 
 it('guesses no header and drops no row', async () => {
-  const { rows, columns } = await inspect([{ 1: 1, 2: 'a;b' }, {}, { 1: 2n, who: { born: new Date('2000-01-02') } }]);
+  const { rows, columns } = await inspect([
+    { 1: 1, 2: 'a;b' },
+    {},
+    { 1: 2n, who: { born: new Date('2000-01-02') } },
+  ]);
   expect(rows).toBe(3);
-  expect(columns.map(({ name, states }) => [name, states])).toEqual([['1', ['1', '2']], ['2', ['a;b']], ['who.born', ['2000-01-02']]]);
+  expect(columns.map(({ name, states }) => [name, states])).toEqual([
+    ['1', ['1', '2']],
+    ['2', ['a;b']],
+    ['who.born', ['2000-01-02']],
+  ]);
 });
 
 it('takes columns longer than a batch', async () => {
@@ -44,5 +56,8 @@ it.each([
   [{ a: [] }, 'columns are empty'],
   [{ a: 1 }, 'an object of columns'],
 ])('refuses bad data in memory, case %#', async (data, message) => {
-  await expect(inspect(data)).rejects.toMatchObject({ name: 'InputError', message: expect.stringContaining(message) });
+  await expect(inspect(data)).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringContaining(message),
+  });
 });

@@ -2,15 +2,16 @@
 import { gunzipSync } from 'node:zlib';
 import {
   parquetMetadataAsync,
-  parquetRead,
+  parquetReadObjects,
   parquetSchema,
   type AsyncBuffer,
+  type ColumnMetaData,
   type Compressors,
-  type DecodedArray,
   type FileMetaData,
   type RowGroup,
   type SchemaTree,
 } from 'hyparquet';
+import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { compressors } from 'hyparquet-compressors';
 import pMap from 'p-map';
 import { codeOf, InputError, isInputError, messageOf, quote } from '../../errors.js';
@@ -19,6 +20,7 @@ import { collectBytes } from '../bytes.js';
 import { DEEP_NESTING, isRecord } from '../flatten.js';
 import { megabytes, MOST_HELD_BYTES, MOST_NESTING } from '../limits.js';
 import type { Role } from '../profile/describe.js';
+import { readChunk } from './parquet-pages.js';
 import type { Reader, Source } from './reader.js';
 
 /** A column's values are all in memory while it is encoded. */
@@ -27,15 +29,20 @@ const MOST_GROUP_ROWS = 2 ** 25;
 interface Field {
   /** From the top-level column down through any structs. */
   path: string[];
-  isFloat32: boolean;
+  /** The same from the root, as hyparquet wants it. */
+  schemaPath: SchemaTree[];
+  /** It is no list or map. */
+  isFlat: boolean;
 }
 
-function fieldsOf({ element, children, path }: SchemaTree): Field[] {
+function fieldsOf(node: SchemaTree, above: SchemaTree[] = []): Field[] {
+  const { element, children, path } = node;
   if (path.length > MOST_NESTING) throw new Error(DEEP_NESTING);
-  const isStruct = children.length > 0 && !element.converted_type && !element.logical_type;
-  if (path.length === 0 || (isStruct && element.repetition_type !== 'REPEATED'))
-    return children.flatMap(fieldsOf);
-  return [{ path, isFloat32: element.type === 'FLOAT' }];
+  const schemaPath = [...above, node];
+  const isRepeated = element.repetition_type === 'REPEATED';
+  const isStruct = children.length > 0 && !element.converted_type && !element.logical_type && !isRepeated;
+  if (path.length === 0 || isStruct) return children.flatMap((child) => fieldsOf(child, schemaPath));
+  return [{ path, schemaPath, isFlat: children.length === 0 && !isRepeated }];
 }
 
 /** A file whose faults of content become input errors, while faults of the disk or network stay what they are. */
@@ -80,6 +87,12 @@ class ParquetFile implements AsyncBuffer {
     }
   }
 
+  tooLarge(what: string): InputError {
+    return new InputError(
+      `A row group of ${this.source.file.uri} has ${what}, which is the limit. Write smaller row groups.`,
+    );
+  }
+
   readMetadata(): Promise<FileMetaData> {
     return parquetMetadataAsync(this, { initialFetchSize: 2 ** 16, geoparquet: false });
   }
@@ -100,38 +113,75 @@ const BOUNDED: Compressors = Object.fromEntries(
 );
 
 function middleOf({ columns }: RowGroup): number {
-  const [start, end] = [columns[0], columns[columns.length - 1]].map(({ meta_data: chunk }) =>
-    Number(chunk?.data_page_offset ?? 0),
+  const [start, end] = [columns[0], columns.at(-1)].map((column) =>
+    Number(column?.meta_data?.data_page_offset),
   );
-  return (start + end) / 2;
+  return Math.max(0, (start + end) / 2) || 0;
 }
 
-function checkSize({ file }: Source, group: RowGroup, name: string): void {
-  const chunks = group.columns.filter(({ meta_data: chunk }) => chunk?.path_in_schema[0] === name);
-  const bytes = chunks.reduce((sum, { meta_data: chunk }) => sum + Number(chunk?.total_uncompressed_size), 0);
-  if (bytes <= MOST_HELD_BYTES && group.num_rows <= MOST_GROUP_ROWS) return;
-  throw new InputError(
-    `A row group of ${file.uri} is beyond the limit of ${MOST_GROUP_ROWS} rows and ${megabytes(MOST_HELD_BYTES)} a column, ` +
-      `in ${quote(name)}. Write smaller row groups, or leave that column out with --exclude.`,
-  );
+/** A list or a map becomes JSON text. hyparquet assembles it, with the whole top-level column that it lies in. */
+async function readNested(
+  file: ParquetFile,
+  metadata: FileMetaData,
+  group: RowGroup,
+  path: string[],
+): Promise<SourceColumn> {
+  const records = await parquetReadObjects({
+    file,
+    metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
+    columns: [path[0]],
+    compressors: BOUNDED,
+  });
+  const inner = (record: unknown): unknown =>
+    path.reduce((value, key) => (isRecord(value) ? value[key] : null), record);
+  return columnOfValues(records.map(inner));
 }
 
-/** The values from `from` up to `to` of a column that comes in pages. */
-function slicePages(pages: DecodedArray[], from: number, to: number): ArrayLike<unknown> {
-  const parts: ArrayLike<unknown>[] = [];
-  for (const page of pages) {
-    if (from < page.length && to > 0) parts.push(page.slice(Math.max(0, from), to));
-    [from, to] = [from - page.length, to - page.length];
+async function readFlat(
+  file: ParquetFile,
+  chunk: ColumnMetaData,
+  rows: number,
+  schemaPath: SchemaTree[],
+): Promise<SourceColumn> {
+  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  const { element, path } = schemaPath[schemaPath.length - 1];
+  const { type, codec } = chunk;
+  const decoder = {
+    pathInSchema: path,
+    type,
+    codec,
+    element,
+    schemaPath,
+    parsers: DEFAULT_PARSERS,
+    compressors: BOUNDED,
+  };
+  return readChunk(await file.slice(start, start + Number(chunk.total_compressed_size)), rows, decoder);
+}
+
+/** Some fields of a row group, each fetched by itself. */
+function readGroup(
+  file: ParquetFile,
+  metadata: FileMetaData,
+  group: RowGroup,
+  fields: Field[],
+): Promise<SourceColumn[]> {
+  const rows = Number(group.num_rows);
+  if (!(rows <= MOST_GROUP_ROWS)) throw file.tooLarge(`more than ${MOST_GROUP_ROWS} rows`);
+  const chunks = new Map<string, ColumnMetaData[]>();
+  for (const { meta_data: chunk } of group.columns) {
+    if (chunk) chunks.set(chunk.path_in_schema[0], [...(chunks.get(chunk.path_in_schema[0]) ?? []), chunk]);
   }
-  return parts.length === 1
-    ? parts[0]
-    : ([] as unknown[]).concat(...parts.map((part) => (Array.isArray(part) ? part : Array.from(part))));
-}
-
-function encodeField(cells: ArrayLike<unknown>, { path, isFloat32 }: Field): SourceColumn {
-  const inner = (cell: unknown): unknown =>
-    path.slice(1).reduce((value, key) => (isRecord(value) ? value[key] : null), cell);
-  return columnOfValues(path.length === 1 ? cells : Array.from(cells, inner), { isFloat32 });
+  function readField({ path, schemaPath, isFlat }: Field): Promise<SourceColumn> {
+    const own = (chunks.get(path[0]) ?? []).filter(
+      (chunk) => !isFlat || chunk.path_in_schema.every((key, at) => key === path[at]),
+    );
+    if (own.length === 0) throw new Error(`it lacks the values of ${quote(path.join('.'))}`);
+    if (own.reduce((sum, chunk) => sum + Number(chunk.total_uncompressed_size), 0) > MOST_HELD_BYTES) {
+      throw file.tooLarge(`more than ${megabytes(MOST_HELD_BYTES)} in the column ${quote(path.join('.'))}`);
+    }
+    return isFlat ? readFlat(file, own[0], rows, schemaPath) : readNested(file, metadata, group, path);
+  }
+  return pMap(fields, readField, { concurrency: rows > 2 ** 18 ? 2 : 8 });
 }
 
 export const parquet: Reader<null> = {
@@ -153,39 +203,17 @@ export const parquet: Reader<null> = {
     const all = fieldsOf(parquetSchema(metadata));
     const fields = sink.positions.map((position) => all[position]);
     const step = batchRows(Math.max(1, fields.length));
-
-    /** One field of a row group, already cut into batches and encoded, which takes far less memory. */
-    async function readField(group: RowGroup, field: Field): Promise<SourceColumn[]> {
-      checkSize(source, group, field.path[0]);
-      const rows = Number(group.num_rows);
-      const pages: DecodedArray[] = [];
-      await parquetRead({
-        file,
-        metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
-        columns: [field.path[0]],
-        compressors: BOUNDED,
-        onChunk: ({ columnData }) => void pages.push(columnData),
-      });
-      if (pages.reduce((sum, { length }) => sum + length, 0) !== rows)
-        throw new Error('a column has the wrong length');
-      return Array.from({ length: Math.ceil(rows / step) }, (_, batch) =>
-        encodeField(slicePages(pages, batch * step, (batch + 1) * step), field),
-      );
-    }
-
     for (const group of metadata.row_groups) {
-      const middle = await file.explain(async () => Math.max(0, middleOf(group)) || 0);
-      const rows = Number(group.num_rows);
+      const [middle, rows] = [middleOf(group), Number(group.num_rows)];
       if (middle < range.start || middle >= range.end || rows === 0) continue;
-      const concurrency = rows > 2 ** 18 ? 2 : 8;
-      const batches = await file.explain(() =>
-        pMap(fields, (field) => readField(group, field), { concurrency }),
-      );
-      for (let batch = 0; batch * step < rows; batch++) {
-        await sink.add({
-          rows: Math.min(step, rows - batch * step),
-          columns: batches.map((column) => column[batch]),
-        });
+      const whole = await file.explain(() => readGroup(file, metadata, group, fields));
+      for (let from = 0; from < rows; from += step) {
+        const columns = whole.map(({ codes, values, numbers }) => ({
+          values,
+          codes: codes.subarray(from, from + step),
+          numbers: numbers?.subarray(from, from + step),
+        }));
+        await sink.add({ rows: Math.min(step, rows - from), columns });
       }
     }
     return undefined;

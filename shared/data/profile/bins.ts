@@ -26,7 +26,7 @@ function cutEvenly(buckets: readonly Bucket[], bins: number): Bucket[][] {
   const runs: Bucket[][] = [[]];
   let filled = 0;
   for (const bucket of buckets) {
-    const [last] = runs[runs.length - 1].slice(-1);
+    const last = runs[runs.length - 1].at(-1);
     const share = (lightLeft + filled) / Math.max(1, bins - runs.length + 1 - heavyLeft);
     if (
       last &&
@@ -38,7 +38,10 @@ function cutEvenly(buckets: readonly Bucket[], bins: number): Bucket[][] {
     }
     runs[runs.length - 1].push(bucket);
     if (isHeavy(bucket)) heavyLeft--;
-    else [filled, lightLeft] = [filled + bucket.count, lightLeft - bucket.count];
+    else {
+      filled += bucket.count;
+      lightLeft -= bucket.count;
+    }
   }
   return runs;
 }

@@ -2,12 +2,14 @@
 import { InputError, listNames, quote } from '../../errors.js';
 import { foldCase, isNoNumberWord, type CellRules } from '../cells.js';
 import { MOST_STATES } from '../limits.js';
-import { isNumber, parseInfinity, parseNumber } from '../numbers.js';
+import { parseInfinity, parseNumber } from '../numbers.js';
 import type { Variable } from '../variable.js';
 import { chooseBins, totalCount } from './bins.js';
 import { sortedBuckets, type Bucket } from './histogram.js';
-import { isPlainList, summarize, wordKey, type Profile, type Summary } from './profile.js';
+import { isCounter, isEpoch, isNamedAsCode } from './identifiers.js';
+import { isPlainList, summarize, type Profile, type Summary } from './profile.js';
 import { LONGEST_STATE } from './tally.js';
+import { byCount, leastCommon, listNumbers, listWords, textsOf, type Value } from './values.js';
 
 /** Up to this many distinct values, each is a state, whatever the column looks like. */
 const FEW_VALUES = 20;
@@ -35,81 +37,6 @@ export interface Description {
   /** Absent where there are more than MOST_STATES. */
   distinct?: number;
   warnings?: string[];
-}
-
-interface Value {
-  text: string;
-  count: number;
-}
-
-/** The cells that a value needs to keep its own state when others are pooled. */
-const leastCommon = (cells: number): number => Math.max(3, cells / 1000);
-
-/** Words that may be common but whose counts are not exact. They must be counted before `describe`. */
-export function wordsToRecount({ words, cells }: Summary): string[] {
-  if (words.error === 0) return [];
-  const least = leastCommon(cells.words) - words.error;
-  return [...words.counts].filter(([, count]) => count >= least).map(([text]) => text);
-}
-
-const byText = (a: Value, b: Value): number => (a.text < b.text ? -1 : Number(a.text > b.text));
-const byCount = (a: Value, b: Value): number => b.count - a.count || byText(a, b);
-const textsOf = (values: readonly Value[]): string[] => values.map(({ text }) => text);
-
-/** The commonest spelling of each word, and of each number that has leading zeros. */
-function commonSpellings({ spellings }: Summary, rules: CellRules): Map<string | number, Value> {
-  const spelled =
-    spellings.error > 0 ? [] : Array.from(spellings.counts, ([text, count]) => ({ text, count }));
-  const keyOf = ({ text }: Value): string | number =>
-    isNumber(text) ? parseNumber(text) : wordKey(text, rules);
-  return new Map(
-    spelled
-      .sort(byCount)
-      .reverse()
-      .map((value) => [keyOf(value), value]),
-  );
-}
-
-/** The numbers that have a bucket to themselves, rising, under the names that their states would have. */
-function listNumbers(summary: Summary, buckets: Bucket[], rules: CellRules): Value[] {
-  const spellings = commonSpellings(summary, rules);
-  return buckets
-    .filter(({ low, high }) => low === high)
-    .map(({ low, count }) => {
-      const padded = spellings.get(low);
-      return { text: padded && 2 * padded.count > count ? padded.text : String(low), count };
-    });
-}
-
-function listWords(summary: Summary, rules: CellRules): Value[] {
-  const spellings = commonSpellings(summary, rules);
-  // Of an inexact tally, only the common words are the same for every partitioning.
-  const least = summary.words.error > 0 ? leastCommon(summary.cells.words) : 0;
-  return Array.from(summary.words.counts, ([key, count]) => ({
-    text: spellings.get(key)?.text ?? key,
-    count,
-  }))
-    .filter(({ count }) => count >= least)
-    .sort(byText);
-}
-
-const IDENTIFIER_NAME = /(?:^|[^a-z])(?:id|uid|uuid|guid|zip|zipcode|postcode)$|^id[^a-z]/i;
-const COUNTER_NAME = /^(?:index|idx|row|key|no|nr|#|serial)(?:$|[^a-z]|num)|(?:[^a-z]no|number|key)\.?$/i;
-
-const isNamedAsCode = (name: string): boolean => IDENTIFIER_NAME.test(name) || /[a-z]I[dD]$/.test(name);
-
-/** Whether whole numbers count the rows: each occurs once, and either the name or the place says so. */
-function isCounter({ name, isFirst }: ColumnInfo, buckets: Bucket[]): boolean {
-  if (buckets.some(({ low, high, count }) => count > high - low + 1)) return false;
-  const hasNoGaps = totalCount(buckets) === buckets[buckets.length - 1].high - buckets[0].low + 1;
-  return COUNTER_NAME.test(name) || (isFirst && hasNoGaps);
-}
-
-/** Seconds or finer since 1970, from 2001 to 2033, under a name that says so. */
-function isEpoch(name: string, buckets: Bucket[]): boolean {
-  const [low, high] = [buckets[0].low, buckets[buckets.length - 1].high];
-  const isInRange = [1e9, 1e12, 1e15, 1e18].some((unit) => low >= unit && high < 2 * unit);
-  return isInRange && /time|date|epoch|created|updated|_at$|(?:^|_)ts$/i.test(name);
 }
 
 /** One column on its way to a description. */
@@ -153,7 +80,7 @@ class Judge {
     if (!hasManyNumbers) return this.categories();
     if (isEpoch(name, buckets)) return this.leaveOut('time', 'it holds time stamps.', '--numeric');
     if (!summary.numbers.areWhole) return this.binned();
-    if (isCounter(this.column, buckets)) {
+    if (isCounter(name, this.column.isFirst, buckets)) {
       return this.leaveOut('identifier', 'it looks like an identifier.', '--numeric');
     }
     return isNamedAsCode(name) ? this.categories() : this.binned();

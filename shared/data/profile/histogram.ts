@@ -91,11 +91,16 @@ export function countNumbers({ buckets }: Histogram): number {
   return sum;
 }
 
-/** The buckets in rising order. */
+/** The buckets in rising order. Sorting bare numbers and finding each one's place beats sorting objects. */
 export function sortedBuckets({ buckets }: Histogram): Bucket[] {
-  const list: Bucket[] = [];
+  const lows = new Float64Array(buckets.length / 3).map((_, at) => buckets[3 * at]).sort();
+  const list = new Array<Bucket>(lows.length);
   for (let at = 0; at < buckets.length; at += 3) {
-    list.push({ low: buckets[at], high: buckets[at + 1], count: buckets[at + 2] });
+    let place = 0;
+    for (let step = 2 ** (31 - Math.clz32(lows.length)); step >= 1; step >>= 1) {
+      if (place + step < lows.length && lows[place + step] <= buckets[at]) place += step;
+    }
+    list[place] = { low: buckets[at], high: buckets[at + 1], count: buckets[at + 2] };
   }
-  return list.sort((a, b) => a.low - b.low);
+  return list;
 }

@@ -18,7 +18,6 @@ export const isBlank = (row: Row): boolean => !row.some(isFilled);
 export const isComment = (row: Row): boolean => /^(?:#|\/\/|```)/.test(row[0] ?? '');
 const countFilled = (row: Row): number => row.filter(isFilled).length;
 
-
 /** The first of the values that occur most. */
 export function commonest(values: readonly number[]): number | undefined {
   const counts = new Map<number, number>();
@@ -261,4 +260,3 @@ export function findTable(
   }
   return { top, body, hasHeader, names, roles, notices };
 }
-

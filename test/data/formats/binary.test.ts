@@ -13,12 +13,17 @@ it.each([
   ['pyarrow-snappy.parquet'],
   ['pyarrow-gzip.parquet'],
   ['pyarrow-zstd.parquet'],
+  ['pyarrow-delta.parquet'],
+  ['pyarrow-overflow.parquet'],
   ['duckdb-snappy.parquet'],
   ['duckdb-zstd.parquet'],
   ['openpyxl.xlsx'],
 ])('%s gives the model of the same CSV', async (name) => {
   expect(essenceOf(await readStates(fixture(name), { partitions: 5 }))).toEqual(twin);
-  const [{ model }, expected] = [await learn('chow-liu', pathOf(name)), await learn('chow-liu', pathOf('visits.csv'))];
+  const [{ model }, expected] = [
+    await learn('chow-liu', pathOf(name)),
+    await learn('chow-liu', pathOf('visits.csv')),
+  ];
   expect(model).toEqual(expected.model);
 });
 
@@ -31,7 +36,9 @@ describe('Parquet', () => {
       const rows = [];
       files.reads.length = 0;
       const sink = { positions, add: (batch) => void rows.push(batch.rows) };
-      await (await readerOf('parquet')).read({ files, file, coding: layout.coding }, layout, { file, start, end }, sink);
+      await (
+        await readerOf('parquet')
+      ).read({ files, file, coding: layout.coding }, layout, { file, start, end }, sink);
       return { rows, fetched: files.reads.slice(1).reduce((sum, { start, end }) => sum + end - start, 0) };
     }
     const [whole, one] = [await read([0, 1, 2, 3, 4, 5], 0, Infinity), await read([1], 0, Infinity)];
@@ -52,7 +59,9 @@ describe('Parquet', () => {
   });
 
   it('that is cut short is refused', async () => {
-    await expect(readCells(fixture('duckdb-zstd.parquet').subarray(0, 900))).rejects.toThrow(/table cannot be read as Parquet.*again/);
+    await expect(readCells(fixture('duckdb-zstd.parquet').subarray(0, 900))).rejects.toThrow(
+      /table cannot be read as Parquet.*again/,
+    );
   });
 });
 
@@ -65,11 +74,16 @@ describe('a workbook', () => {
     expect(warnings).toEqual(['Only the sheet "Cover" is read. For "Visits", pass --sheet.']);
   });
 
-  it.each(['visits', '3'])('gives the sheet %s, whose table is off the corner and under a title', async (sheet) => {
-    expect(essenceOf(await readStates(book, { sheet }))).toEqual(twin);
-  });
+  it.each(['visits', '3'])(
+    'gives the sheet %s, whose table is off the corner and under a title',
+    async (sheet) => {
+      expect(essenceOf(await readStates(book, { sheet }))).toEqual(twin);
+    },
+  );
 
   it('lists its sheets for a wrong name', async () => {
-    await expect(readCells(book, { sheet: 'Visit' })).rejects.toThrow('Unknown sheet "Visit" in table. Did you mean "Visits"?');
+    await expect(readCells(book, { sheet: 'Visit' })).rejects.toThrow(
+      'Unknown sheet "Visit" in table. Did you mean "Visits"?',
+    );
   });
 });

@@ -5,19 +5,28 @@ const statesOf = ({ variables }) => variables.map(({ states }) => states);
 
 describe('JSON', () => {
   it('flattens records, and keeps lists, long integers and odd keys', async () => {
-    const text = '{"a":{"b":1,"c":[1,{"d":2}]},"__proto__":12345678901234567891,"s":"NaN 12345678901234567"}\n{"a":{"b":NaN},"s":true}';
+    const text =
+      '{"a":{"b":1,"c":[1,{"d":2}]},"__proto__":12345678901234567891,"s":"NaN 12345678901234567"}\n{"a":{"b":NaN},"s":true}';
     expect(await readCells(text)).toMatchObject({
       columns: ['a.b', 'a.c', '__proto__', 's'],
-      rows: [['1', '[1,{"d":2}]', '12345678901234567891', 'NaN 12345678901234567'], ['', '', '', 'true']],
+      rows: [
+        ['1', '[1,{"d":2}]', '12345678901234567891', 'NaN 12345678901234567'],
+        ['', '', '', 'true'],
+      ],
     });
   });
 
   it.each([1, 3])('finds a field that first appears far down, on %i partitions', async (partitions) => {
     const text = `${'{"a":1}\n'.repeat(1500)}{"late":"x","a":2}\n`;
     const table = await readStates(text, { partitions, categorical: ['LATE'] });
-    expect([statesOf(table), table.missing]).toEqual([[['1', '2'], ['x']], [0, 1500]]);
+    expect([statesOf(table), table.missing]).toEqual([
+      [['1', '2'], ['x']],
+      [0, 1500],
+    ]);
     expect((await readCells(text, { partitions, columns: ['late'] })).rows.at(-1)).toEqual(['x']);
-    await expect(readCells(text, { partitions, exclude: ['never'] })).rejects.toThrow('Unknown column "never"');
+    await expect(readCells(text, { partitions, exclude: ['never'] })).rejects.toThrow(
+      'Unknown column "never"',
+    );
   });
 
   it('takes one record as one row', async () => {
@@ -34,22 +43,35 @@ describe('ARFF', () => {
     const numbers = Array.from({ length: 30 }, (_, at) => at);
     const text = `@relation r\n@attribute n {${numbers}}\n@attribute s string\n@data\n${numbers.map((n) => `${n},?\n`).join('')}3,'it\\'s 5%, ok'\n`;
     const table = await readStates(text);
-    expect([statesOf(table), table.missing]).toEqual([[numbers.map(String), ["it's 5%, ok"]], [0, 30]]);
+    expect([statesOf(table), table.missing]).toEqual([
+      [numbers.map(String), ["it's 5%, ok"]],
+      [0, 30],
+    ]);
   });
 });
 
 describe("GOBNILP's .dat", () => {
   const rows = '0 2 1\n1 0 1\n1 1 0\n0 0 0\n'.repeat(6);
 
-  it.each([['t.dat'], ['input']])('gives the table without its arity line, under the name %s', async (name) => {
-    const [table, twin] = [await readStates({ [name]: `A B C\n2 3 2\n${rows}` }), await readStates(`A B C\n${rows}`)];
-    expect([table.variables, table.rows]).toEqual([twin.variables, twin.rows]);
-    expect(twin.rows.length).toBe(24);
-  });
+  it.each([['t.dat'], ['input']])(
+    'gives the table without its arity line, under the name %s',
+    async (name) => {
+      const [table, twin] = [
+        await readStates({ [name]: `A B C\n2 3 2\n${rows}` }),
+        await readStates(`A B C\n${rows}`),
+      ];
+      expect([table.variables, table.rows]).toEqual([twin.variables, twin.rows]);
+      expect(twin.rows.length).toBe(24);
+    },
+  );
 
   it('has the declared states, seen or not, and refuses any other', async () => {
-    expect(statesOf(await readStates({ 't.dat': `0 1 2\n2 30 2\n${rows}`.replace('0 1 2', '7 8 9') }))[1].length).toBe(30);
-    await expect(readStates({ 't.dat': `A B C\n2 3 2\n${rows}0 3 0\n` })).rejects.toThrow(/"B" has the value "3".*only 0 to 2/);
+    expect(
+      statesOf(await readStates({ 't.dat': `0 1 2\n2 30 2\n${rows}`.replace('0 1 2', '7 8 9') }))[1].length,
+    ).toBe(30);
+    await expect(readStates({ 't.dat': `A B C\n2 3 2\n${rows}0 3 0\n` })).rejects.toThrow(
+      /"B" has the value "3".*only 0 to 2/,
+    );
   });
 
   it('is not seen in a plain table whose first row is merely large', async () => {
@@ -59,8 +81,20 @@ describe("GOBNILP's .dat", () => {
 
 describe('one line a variable', () => {
   it('may have numbers for names, or none', async () => {
-    expect(await readCells('0 1 1\n1 0 1\n2 0 0\n', { transposed: true })).toMatchObject({ columns: ['0', '1', '2'], rows: [['1', '0', '0'], ['1', '1', '0']] });
-    expect(await readCells('0,1\n1,0\n1,1\n', { transposed: true })).toMatchObject({ columns: ['X0', 'X1', 'X2'], rows: [['0', '1', '1'], ['1', '0', '1']] });
+    expect(await readCells('0 1 1\n1 0 1\n2 0 0\n', { transposed: true })).toMatchObject({
+      columns: ['0', '1', '2'],
+      rows: [
+        ['1', '0', '0'],
+        ['1', '1', '0'],
+      ],
+    });
+    expect(await readCells('0,1\n1,0\n1,1\n', { transposed: true })).toMatchObject({
+      columns: ['X0', 'X1', 'X2'],
+      rows: [
+        ['0', '1', '1'],
+        ['1', '0', '1'],
+      ],
+    });
   });
 
   it('may have lines longer than a batch', async () => {
