@@ -10,6 +10,7 @@ export { cancelJob, downloadJob, jobStatus, listJobs, resumeJob, type JobRecord 
 export { learn, type Learned } from './client/learn.js';
 export { loadModel } from './client/load-model.js';
 export { saveModel } from './client/outputs.js';
+export { parentSets, type ParentSetsResult } from './client/parent-sets.js';
 export { learnAsRowsArrive, type PipeControl } from './client/pipe.js';
 export {
   impute,
