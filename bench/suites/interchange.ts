@@ -21,6 +21,7 @@ export default async function (): Promise<Results> {
       const path = cachePath(`interchange.${extension}`);
       await saveModel(model, path);
       const { answer } = runPeer<PyAgrumAnswer>(pyAgrumCommand(path, [], 1, [1]));
+      if (answer.failure) throw new Error(`pyAgrum did not solve ${file}: ${answer.failure}.`);
       const difference = greatestDifference(marginals, answer.marginals);
       if (!(difference <= PYAGRUM_TOLERANCE))
         throw new Error(`As .${extension}, ${file} differs by ${difference}.`);

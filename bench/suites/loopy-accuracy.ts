@@ -1,5 +1,6 @@
 // The error of loopy propagation against exact inference on the UAI 2014 problems, by the size of the clusters.
 import { readdirSync } from 'node:fs';
+import { isInputError } from '../../shared/errors.js';
 import { loadBelfry, referencePath } from '../support/measure.js';
 import type { Figure, Results } from '../support/results.js';
 
@@ -16,7 +17,12 @@ export default async function (): Promise<Results> {
     const exact = await infer(model, { evidence, method: 'exact' });
     const truth = Object.values(exact.marginals ?? {}).map((states) => Object.values(states));
     for (const maxCluster of CLUSTERS) {
-      const loopy = await infer(model, { evidence, method: 'loopy', maxCluster, maxMemory: 4096 });
+      const name = `${file}, ${maxCluster ? `--max-cluster ${maxCluster}` : 'Bethe graph'}`;
+      const loopy = await infer(model, { evidence, method: 'loopy', maxCluster }).catch((error: unknown) => {
+        if (!isInputError(error)) throw error;
+        figures.push({ name, value: error.message });
+      });
+      if (!loopy) continue;
       const errors = Object.values(loopy.marginals ?? {}).map((states, variable) =>
         Math.max(
           ...Object.values(states).map((probability, state) =>
@@ -29,7 +35,7 @@ export default async function (): Promise<Results> {
         (value) => value.toPrecision(2),
       );
       figures.push({
-        name: `${file}, ${maxCluster ? `--max-cluster ${maxCluster}` : 'Bethe graph'}`,
+        name,
         value: `mean ${meanText}, worst ${worstText}, ln Z ${logZText}${loopy.converged ? '' : ', not converged'}`,
       });
     }

@@ -18,7 +18,7 @@ import {
   pyAgrumCommand,
   type PyAgrumAnswer,
 } from '../support/pyagrum.js';
-import type { Race, Results } from '../support/results.js';
+import type { Figure, Race, Results } from '../support/results.js';
 
 const NETWORKS = ['munin2', 'diabetes', 'link', 'pigs', 'pathfinder'];
 const OBSERVED_LEAVES = 10;
@@ -30,7 +30,7 @@ function chooseEvidence({ nodes }: BayesNet, sample: Int32Array): number[] {
   return nodes.map((_, variable) => (observed.includes(variable) ? sample[variable] : -1));
 }
 
-async function race(name: string): Promise<Race> {
+async function race(name: string): Promise<Race | Figure> {
   const { loadModel, saveModel, compileModel } = await loadBelfry();
   const model = (await loadModel(referencePath('networks', `${name}.bif.gz`))) as BayesNet;
   const evidence = chooseEvidence(model, compileModel(model).sampler()(new Random(0, name).sequence()));
@@ -42,13 +42,19 @@ async function race(name: string): Promise<Race> {
   const warm = await timeWarm(() => compileModel(model, { method: 'exact' }).marginals(evidence), 5, 3);
   const whole = timeProcess(belfryCommand('infer', path, '--evidence', evidencePath, '--json'));
   const { answer } = runPeer<PyAgrumAnswer>(pyAgrumCommand(path, evidence, 3, [1, 2]));
+  if (answer.failure)
+    return {
+      name: `Exact marginals, ${name}, which pyAgrum did not finish (${answer.failure})`,
+      value: warm.seconds,
+      unit: 's',
+    };
   const other = runPeer(pyAgrumCommand(path, evidence, 1, [answer.threads]));
   const difference = greatestDifference(warm.value.marginals, answer.marginals);
   if (!(difference <= PYAGRUM_TOLERANCE))
     throw new Error(`The marginals of ${name} differ by ${difference}.`);
   return {
     work: `Exact marginals, ${name}`,
-    peer: PYAGRUM,
+    peer: answer.remark ? `${PYAGRUM} (${answer.remark})` : PYAGRUM,
     target: 1,
     belfry: { warmSeconds: warm.seconds, processSeconds: whole.seconds, peakMegabytes: whole.peakMegabytes },
     other: { warmSeconds: answer.seconds, processSeconds: other.seconds, peakMegabytes: other.peakMegabytes },
@@ -57,12 +63,19 @@ async function race(name: string): Promise<Race> {
 }
 
 export default async function (): Promise<Results> {
-  const races: Race[] = [];
-  for (const name of NETWORKS) races.push(await race(name));
+  const results: (Race | Figure)[] = [];
+  for (const name of NETWORKS) results.push(await race(name));
+  const [races, unfinished] = [
+    results.filter((each) => 'work' in each),
+    results.filter((each) => 'name' in each),
+  ];
   const logs = races.map(({ belfry, other }) =>
     Math.log(Number(other.warmSeconds) / Number(belfry.warmSeconds)),
   );
   const mean = Math.exp(logs.reduce((sum, log) => sum + log) / logs.length);
   const name = 'Exact marginals against pyAgrum, geometric mean of the warm ratios';
-  return { races, figures: [{ name, value: mean, unit: '×', target: '2× or more', isMet: mean >= 2 }] };
+  return {
+    races,
+    figures: [...unfinished, { name, value: mean, unit: '×', target: '2× or more', isMet: mean >= 2 }],
+  };
 }

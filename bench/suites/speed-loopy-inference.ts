@@ -1,4 +1,5 @@
 // Loopy sum-product on a 500 by 500 spin glass. Warm time leaves out reading and building the graph, on both sides.
+import type { CompiledModel } from '../../shared/index.js';
 import { belfryCommand, cachePath, loadBelfry, timeProcess, timeWarm } from '../support/measure.js';
 import { python, runPeer } from '../support/peers.js';
 import type { Results } from '../support/results.js';
@@ -12,24 +13,29 @@ export default async function (): Promise<Results> {
   const { compileModel, generateGrid, saveModel } = await loadBelfry();
   const [grid, path] = [generateGrid({ rows: SIDE }), cachePath(`grid-${SIDE}.uai`)];
   await saveModel(grid, path);
-  const compiled = compileModel(grid, { method: 'loopy', tolerance: TOLERANCE });
-  const warm = await timeWarm(() => compiled.marginals(), 3);
-  const whole = timeProcess(
-    belfryCommand('infer', path, '--method', 'loopy', '--tolerance', TOLERANCE, '--json'),
-    1,
-  );
-
   const peer = [python('pgmax', REQUIREMENTS), 'bench/peers/pgmax_grid.py', path, String(TOLERANCE)];
   const { answer } = runPeer<{ seconds: number; iterations: number; marginals: number[] }>(peer);
   const other = runPeer([...peer, String(answer.iterations)]);
 
-  // Each side measures its own residual, so both are also held against the fixed point itself.
-  const { marginals } = compileModel(grid, { method: 'loopy', tolerance: 1e-12 }).marginals();
-  const [ours, theirs] = [warm.value.marginals.map(([first]) => first), answer.marginals].map((found) =>
-    marginals.reduce((most, [first], variable) => Math.max(most, Math.abs(found[variable] - first)), 0),
+  // The two define a residual differently, so Belfry's is tightened until it ends as near the fixed point as PGMax.
+  const compile = (tolerance: number): CompiledModel => compileModel(grid, { method: 'loopy', tolerance });
+  const firstsOf = (compiled: CompiledModel): number[] =>
+    compiled.marginals().marginals.map(([first]) => first);
+  const fixedPoint = firstsOf(compile(1e-12));
+  const distanceOf = (found: number[]): number =>
+    fixedPoint.reduce((most, wanted, variable) => Math.max(most, Math.abs(found[variable] - wanted)), 0);
+  const theirs = distanceOf(answer.marginals);
+  if (!(theirs <= 10 * TOLERANCE)) throw new Error(`PGMax ends ${theirs} from Belfry's fixed point.`);
+  let tolerance = TOLERANCE;
+  while (distanceOf(firstsOf(compile(tolerance))) > theirs) tolerance /= 2;
+
+  const compiled = compile(tolerance);
+  const warm = await timeWarm(() => compiled.marginals(), 5, 2);
+  const ours = distanceOf(firstsOf(compiled));
+  const whole = timeProcess(
+    belfryCommand('infer', path, '--method', 'loopy', '--tolerance', tolerance, '--json'),
+    1,
   );
-  if (!warm.value.converged || !(Math.max(ours, theirs) <= 10 * TOLERANCE))
-    throw new Error(`Belfry is ${ours} from the fixed point, and PGMax ${theirs}.`);
   return {
     races: [
       {

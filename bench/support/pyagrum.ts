@@ -10,6 +10,10 @@ export interface PyAgrumAnswer {
   /** The fastest of the numbers of threads that it was given. */
   threads: number;
   marginals: number[][];
+  /** How it had to depart from the plain way. */
+  remark?: string;
+  /** Why it has no answer, and none of the other fields. */
+  failure?: string;
 }
 
 export function pyAgrumCommand(path: string, evidence: number[], runs: number, threads: number[]): string[] {

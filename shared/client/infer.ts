@@ -89,6 +89,10 @@ export async function answerQuestion(
 
   // Only a job can read from a pipe.
   const isPiped = addresses.includes('-') || (await Promise.all(addresses.map(isPipe))).includes(true);
+  if (format && model === '-')
+    throw new InputError(
+      `A .${format} file needs the model a second time. Save it to a file, and name that.`,
+    );
   const isJob = control.cloud || options.partitions !== undefined || isPiped;
   const { inferred, variables } = await (isJob ? answerAsJob : answerHere)(model, options, control);
   if (outputs) {

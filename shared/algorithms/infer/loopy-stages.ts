@@ -1,5 +1,6 @@
 /** Loopy propagation on a cut cluster graph. In a superstep each piece makes several sweeps, then trades its borders. */
 import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
+import { layOutBoard } from '../../kernels/message-board.js';
 import {
   advance,
   isFinished,
@@ -38,7 +39,7 @@ async function load(
   const state = standing.state && (await context.get(standing.state));
   const inbox = standing.inbox ? await context.get(standing.inbox) : [];
   return () => {
-    const propagation = new LoopyPropagation(piece.graph, piece.potentials, mode, state);
+    const propagation = new LoopyPropagation(layOutBoard(piece.graph), piece.potentials, mode, state);
     for (const { sender, messages } of inbox)
       propagation.receive(piece.borders.find(({ neighbour }) => neighbour === sender)?.ports ?? [], messages);
     return propagation;

@@ -7,8 +7,8 @@ import { defineProgram, type Ref, type Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
 import { readModel } from '../../models/files.js';
 import { largestClusterOf } from '../../models/inference/cluster-graph.js';
+import { potentialMaker } from '../../models/inference/cluster-potentials.js';
 import { compileModel } from '../../models/inference/compile.js';
-import { multiplyFactors } from '../../models/inference/loopy.js';
 import { fixStates } from '../../models/inference/reduction.js';
 import { solve } from '../../models/questions/answer.js';
 import { readQuestion } from '../../models/questions/question.js';
@@ -68,7 +68,7 @@ const cutStage: Stage<string, z.output<typeof inferOptions>, Cut> = {
         forest: { frame, pieces: await putAll(pieces), skeleton: await context.put(skeleton) },
       };
     }
-    const { potentials, logScale } = multiplyFactors(method.graph, graph);
+    const { potentials, logScale } = potentialMaker(method.graph, graph.structure)(tables);
     const pieces = await putAll(cutClusters(method.graph, potentials, partitionsFor(potentials)));
     const label = { largestCluster: largestClusterOf(method.graph), note: method.note };
     return { warnings, clusters: { frame, pieces, label, logScale } };

@@ -34,16 +34,16 @@ export function configure(
   records: usize,
   total: i32,
   pending: usize,
-  first: usize,
-  second: usize,
-  max: bool,
+  beliefRoom: usize,
+  projectionRoom: usize,
+  maximises: bool,
 ): void {
   clusters = records;
   count = total;
   news = pending;
-  belief = first;
-  projection = second;
-  isMax = max;
+  belief = beliefRoom;
+  projection = projectionRoom;
+  isMax = maximises;
 }
 
 function get(array: usize, index: i32): f64 {
@@ -154,11 +154,96 @@ export function update(index: i32, damping: f64): bool {
   return true;
 }
 
+function first(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0);
+}
+
+function second(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 1);
+}
+
+/** The sum of each of two pairs. */
+function sums(a: v128, b: v128): v128 {
+  return f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.shuffle(a, b, 1, 3));
+}
+
+function isAboveFloor(pair: v128): bool {
+  return i64x2.all_true(f64x2.gt(pair, f64x2.splat(FLOOR)));
+}
+
+/** The end of `update` for a message of two positive entries. Returns the change. */
+function sendPair(port: usize, received: v128, fresh: v128, damping: f64): f64 {
+  const sent = load<usize>(port, SENT);
+  const old = v128.load(sent);
+  const now = f64x2.mul(received, fresh);
+  const before = f64x2.mul(received, old);
+  const totals = sums(now, before);
+  const change =
+    abs(first(now) * second(before) - second(now) * first(before)) / (first(totals) * second(totals));
+  const share = f64x2.splat((1 - damping) / (first(fresh) + second(fresh)));
+  const damped = f64x2.add(f64x2.mul(fresh, share), f64x2.mul(old, f64x2.splat(damping)));
+  v128.store(sent, f64x2.pmax(damped, f64x2.splat(FLOOR)));
+  const neighbour = load<i32>(port, NEIGHBOUR);
+  if (neighbour >= 0) set(news, neighbour, get(news, neighbour) + change);
+  return change;
+}
+
+/**
+ * `update` in registers, for the clusters of which binary pairwise models consist: one binary variable, or two
+ * with a port each. There the general loops cost three times the arithmetic. Returns false, having changed
+ * nothing, for any other cluster and near zeros.
+ */
+export function updateBinary(index: i32, damping: f64): bool {
+  const cluster = clusters + <usize>index * CLUSTER;
+  const entries = load<i32>(cluster, ENTRIES);
+  const start = load<usize>(cluster, PORTS);
+  const end = load<usize>(cluster + CLUSTER, PORTS);
+  let greatest: f64 = 0;
+  if (entries == 2) {
+    let product = v128.load(load<usize>(cluster));
+    for (let port = start; port < end; port += PORT) {
+      if (load<i32>(port, LENGTH) != 2) return false;
+      product = f64x2.mul(product, v128.load(load<usize>(port)));
+    }
+    if (!isAboveFloor(product)) return false;
+    for (let port = start; port < end; port += PORT) {
+      const received = v128.load(load<usize>(port));
+      const change = inline.always(sendPair(port, received, f64x2.div(product, received), damping));
+      if (damping > 0) greatest = max(greatest, change);
+    }
+  } else {
+    if (entries != 4 || end != start + 2 * PORT) return false;
+    if (load<i32>(start, LENGTH) != 2 || load<i32>(start + PORT, LENGTH) != 2) return false;
+    // An alignment's second inner offset is 0 for the variable that picks the row.
+    const isRowFirst = load<i32>(load<usize>(start, ALIGNMENT), 16) == 0;
+    if (isRowFirst == (load<i32>(load<usize>(start + PORT, ALIGNMENT), 16) == 0)) return false;
+    const rowPort = isRowFirst ? start : start + PORT;
+    const columnPort = isRowFirst ? start + PORT : start;
+    const rows = v128.load(load<usize>(rowPort));
+    const columns = v128.load(load<usize>(columnPort));
+    const upper = v128.load(load<usize>(cluster));
+    const lower = v128.load(load<usize>(cluster), 16);
+    const toRows = sums(f64x2.mul(upper, columns), f64x2.mul(lower, columns));
+    const toColumns = f64x2.add(
+      f64x2.mul(upper, f64x2.splat(first(rows))),
+      f64x2.mul(lower, f64x2.splat(second(rows))),
+    );
+    if (isMax || !isAboveFloor(f64x2.pmin(f64x2.mul(rows, toRows), f64x2.mul(columns, toColumns))))
+      return false;
+    const rowChange = inline.always(sendPair(rowPort, rows, toRows, damping));
+    const columnChange = inline.always(sendPair(columnPort, columns, toColumns, damping));
+    if (damping > 0) greatest = max(rowChange, columnChange);
+  }
+  set(news, index, damping * greatest);
+  return true;
+}
+
 /** Updates each cluster that has news, in order or in reverse. Returns false as `update` does. */
 export function sweep(isReversed: bool, tolerance: f64, damping: f64): bool {
   for (let step = 0; step < count; step++) {
     const index = isReversed ? count - 1 - step : step;
-    if (get(news, index) > tolerance && !update(index, damping)) return false;
+    if (get(news, index) > tolerance && !updateBinary(index, damping) && !update(index, damping))
+      return false;
   }
   return true;
 }

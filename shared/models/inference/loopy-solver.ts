@@ -1,10 +1,14 @@
+import { layOutBoard, type BoardLayout } from '../../kernels/message-board.js';
 import { findReaders, largestClusterOf, type Clustering } from './cluster-graph.js';
+import { potentialMaker } from './cluster-potentials.js';
 import { decodeBeliefs } from './decode.js';
 import type { Structure } from './factor-graph.js';
 import { improveAssignment } from './local-search.js';
-import { LoopyPropagation, multiplyFactors } from './loopy.js';
+import { LoopyPropagation } from './loopy.js';
 import { DEFAULTS, type LoopyOptions, type Mode, type Quality, type Solver } from './solver.js';
 
+/** Slow but steady progress is no stall: damping would only make it slower. */
+const PROGRESS = 0.9;
 const STALL_SWEEPS = 20;
 const STALL_DAMPING = 0.5;
 
@@ -13,7 +17,7 @@ export interface Convergence {
   iterations: number;
   residual: number;
   damping: number;
-  /** The residual when it last halved, and the iteration at which it did. */
+  /** The residual when it last made progress, and that iteration. */
   milestone: [number, number];
 }
 
@@ -30,7 +34,7 @@ export function advance(
 ): Convergence {
   const iterations = before.iterations + sweeps;
   const milestone: [number, number] =
-    residual <= before.milestone[0] / 2 ? [residual, iterations] : before.milestone;
+    residual <= before.milestone[0] * PROGRESS ? [residual, iterations] : before.milestone;
   const isStalled = options.damping === undefined && iterations - milestone[1] >= STALL_SWEEPS;
   return { iterations, residual, damping: isStalled ? STALL_DAMPING : before.damping, milestone };
 }
@@ -74,12 +78,16 @@ export function loopySolver(
   options: LoopyOptions,
 ): Solver {
   const label = { largestCluster: largestClusterOf(graph), note };
+  const [variables, readers] = [graph.arities.map((_, variable) => variable), findReaders(graph)];
+  // A job that only cuts the graph never runs this solver, and so never needs these.
+  let makePotentials: ReturnType<typeof potentialMaker> | undefined;
+  let layout: BoardLayout | undefined;
   const run = (
     tables: Float64Array,
     mode: Mode,
   ): { propagation: LoopyPropagation; quality: Quality; logZ: number } => {
-    const { potentials, logScale } = multiplyFactors(graph, { structure, tables });
-    const propagation = new LoopyPropagation(graph, potentials, mode);
+    const { potentials, logScale } = (makePotentials ??= potentialMaker(graph, structure))(tables);
+    const propagation = new LoopyPropagation((layout ??= layOutBoard(graph)), potentials, mode);
     let convergence = startConvergence(options);
     while (!isFinished(convergence, options)) {
       propagation.sweep(options.tolerance ?? DEFAULTS.tolerance, convergence.damping);
@@ -91,8 +99,7 @@ export function loopySolver(
   return {
     sum(tables) {
       const { propagation, quality, logZ } = run(tables, 'sum');
-      const variables = graph.arities.map((_, variable) => variable);
-      const marginals = propagation.marginals(variables, findReaders(graph));
+      const marginals = propagation.marginals(variables, readers);
       return { quality, logZ, marginals: () => marginals };
     },
     maximise(tables) {

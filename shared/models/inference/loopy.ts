@@ -3,57 +3,10 @@
  * breadth-first order and with the newest messages, so two of them solve a tree. A sweep passes over each
  * cluster whose neighbours have had no news for it. The update itself is in kernels/assembly/loopy.ts.
  */
-import { addAligned, Aligner } from '../../kernels/alignment.js';
-import { countLists, groupBy, layOut, lengthOf } from '../../kernels/lists.js';
-import { MessageBoard, type ClusterGraph } from '../../kernels/message-board.js';
-import { maxOf, normaliseRange, shiftLogs } from '../../kernels/ranges.js';
-import { tableStartOf, type Clustering } from './cluster-graph.js';
-import { logsOf, type FactorGraph } from './factor-graph.js';
+import { layOut } from '../../kernels/lists.js';
+import { MessageBoard, type BoardLayout, type ClusterGraph } from '../../kernels/message-board.js';
+import { maxOf, normaliseRange } from '../../kernels/ranges.js';
 import type { Mode } from './solver.js';
-
-/** As in the kernel: a positive entry is at least this share of its table, so that 0 always means impossible. */
-const FLOOR = 1e-100;
-
-/** Each cluster's product of factors, scaled to at most 1, and the logarithm of all the scales. */
-export function multiplyFactors(
-  graph: Clustering,
-  { structure, tables }: FactorGraph,
-): { potentials: Float64Array; logScale: number } {
-  const aligner = new Aligner(graph.arities);
-  const tableStart = tableStartOf(graph);
-  const residents = groupBy(graph.homes, countLists(graph.clusters));
-  const potentials = new Float64Array(tableStart[tableStart.length - 1]);
-  let logTables: Float64Array | undefined;
-  let logScale = 0;
-  for (let cluster = 0; cluster < tableStart.length - 1; cluster++) {
-    const start = tableStart[cluster];
-    const end = tableStart[cluster + 1];
-    // Added to zeros, one factor is its own product. Any other number of them is added as logarithms.
-    const isSingle = lengthOf(residents, cluster) === 1;
-    for (let at = residents.start[cluster]; at < residents.start[cluster + 1]; at++) {
-      const factor = residents.items[at];
-      const alignment = aligner.align(graph.clusters, cluster, structure.scopes, factor);
-      addAligned(
-        alignment,
-        potentials,
-        start,
-        isSingle ? tables : (logTables ??= logsOf(tables)),
-        structure.tableStart[factor],
-      );
-    }
-    if (isSingle) {
-      const most = maxOf(potentials, start, end);
-      logScale += Math.log(most);
-      for (let at = start; at < end; at++)
-        if (potentials[at] > 0) potentials[at] = Math.max(FLOOR, potentials[at] / most);
-    } else {
-      logScale += shiftLogs(potentials, start, end);
-      for (let at = start; at < end; at++)
-        potentials[at] = potentials[at] > -Infinity ? Math.max(FLOOR, Math.exp(potentials[at])) : 0;
-    }
-  }
-  return { potentials, logScale };
-}
 
 /** All that changes as propagation goes on, as plain data. */
 export interface LoopyState {
@@ -67,17 +20,13 @@ export class LoopyPropagation {
   /** Set once some cluster has no possible state, which proves that the whole model has none. */
   isImpossible = false;
   private readonly board: MessageBoard;
+  private readonly graph: ClusterGraph;
   private readonly tableStart: Int32Array;
   private sweeps = 0;
 
-  constructor(
-    private readonly graph: ClusterGraph,
-    potentials: Float64Array,
-    mode: Mode,
-    state?: LoopyState,
-  ) {
-    this.tableStart = tableStartOf(graph);
-    this.board = new MessageBoard(graph, potentials, this.tableStart, mode === 'max');
+  constructor(layout: BoardLayout, potentials: Float64Array, mode: Mode, state?: LoopyState) {
+    [this.graph, this.tableStart] = [layout.graph, layout.tableStart];
+    this.board = new MessageBoard(layout, potentials, mode === 'max');
     if (!state) return;
     this.board.messages.set(state.messages);
     this.board.news.set(state.news);
@@ -150,7 +99,7 @@ export class LoopyPropagation {
   beliefs(): Float64Array {
     const { board, tableStart } = this;
     const beliefs = new Float64Array(tableStart[tableStart.length - 1]);
-    for (const cluster of board.order) {
+    for (let cluster = 0; cluster < tableStart.length - 1; cluster++) {
       board.believe(cluster);
       for (let entry = 0; entry < this.sizeOf(cluster); entry++)
         beliefs[tableStart[cluster] + entry] = board.belief[entry];

@@ -57,6 +57,8 @@ class EliminationGraph {
   eliminate(variable: number): void {
     const { weights, around, fill } = this;
     const clique = this.liveNeighbours(variable);
+    // The first member's own list is read only if it gains an edge, so a hub goes first.
+    if (fill[variable] > 0) clique.sort((a, b) => this.neighbours[b].length - this.neighbours[a].length);
     for (let at = 1; at < clique.length && fill[variable] > 0; at++) {
       this.markNeighbours(clique[at]);
       for (let other = 0; other < at; other++) this.join(clique[at], clique[other]);

@@ -64,4 +64,4 @@ export interface MethodOptions extends LoopyOptions {
 }
 
 /** The memory is a constant, not a share of the machine's, so that every machine chooses the same method. */
-export const DEFAULTS = { maxMemory: 1024, maxIterations: 500, tolerance: 1e-9 } as const;
+export const DEFAULTS = { maxMemory: 1024, maxIterations: 1000, tolerance: 1e-9 } as const;

@@ -159,6 +159,26 @@ describe('loopy propagation', () => {
     expect(loopy.marginals().iterations).toBeLessThanOrEqual(3);
   });
 
+  it('gives binary variables what it gives them with an impossible third state', () => {
+    const grid = generateGrid({ rows: 6, coupling: 1 });
+    const skewed = grid.factors.map(({ scope, table }) => ({
+      scope,
+      table: table.map((entry, at) => entry + at / 5),
+    }));
+    const pad = ([a, b, c, d]) => (c === undefined ? [a, b, 0] : [a, b, 0, c, d, 0, 0, 0, 0]);
+    const padded = {
+      ...grid,
+      variables: grid.variables.map(({ name }) => ({ name, states: ['0', '1', '2'] })),
+      factors: skewed.map(({ scope, table }) => ({ scope, table: pad(table) })),
+    };
+    const [two, three] = [{ ...grid, factors: skewed }, padded].map((model) =>
+      compileModel(model, { method: 'loopy', damping: 0.3, tolerance: 1e-12 }).marginals(),
+    );
+    expect(
+      greatestError([two.logZ, two.marginals], [three.logZ, three.marginals.map((row) => row.slice(0, 2))]),
+    ).toBeLessThan(1e-9);
+  });
+
   it('takes a variable with thousands of neighbours without underflow', () => {
     const spokes = range(3001).flatMap((leaf) => [
       { scope: [0, leaf + 1], table: EQUAL },
