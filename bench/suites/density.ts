@@ -28,7 +28,7 @@ export default async function run(): Promise<Results> {
         belfryCommand('learn', learner, training, '-o', model, '--json', ...flags),
         1,
       );
-      const { summary } = await runJob('score', test, { model });
+      const { summary } = await runJob('score', test, { model, format: 'none' });
       return {
         value: Number(summary.meanLogLikelihood?.toFixed(3)),
         seconds,

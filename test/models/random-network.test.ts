@@ -1,7 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { generateNetwork } from '../../shared/index.js';
+import { generateNetwork, loadModel } from '../../shared/index.js';
 import { checkModel } from '../../shared/models/artifact.js';
+import { belfry } from '../support/cli.js';
 import { allRows, aritiesOf, netProbability, sum } from '../support/mixtures.js';
+import { scratchFolder } from '../support/scratch.js';
+
+const scratch = scratchFolder();
 
 describe('a random network', () => {
   it('is a distribution, fixed by its seed', () => {
@@ -38,4 +42,31 @@ describe('a random network', () => {
   it('refuses tables too large to write', () => {
     expect(() => generateNetwork({ states: 100 })).toThrow('Lower --max-parents, --states or --variables.');
   });
+});
+
+it('is written by the command, in the format that the name asks for', async () => {
+  const path = scratch.path('dag.bif');
+  const summary = (
+    await belfry([
+      'generate',
+      'network',
+      '--variables',
+      7,
+      '--max-parents',
+      2,
+      '--seed',
+      3,
+      '-o',
+      path,
+      '--json',
+    ])
+  ).json();
+  const { nodes } = generateNetwork({ variables: 7, maxParents: 2, seed: 3 });
+  expect(summary).toEqual({ variables: 7, edges: nodes.flatMap(({ parents }) => parents).length });
+  expect((await loadModel(path)).nodes).toEqual(
+    nodes.map(({ parents, table }) => ({
+      parents,
+      table: table.map((chance) => expect.closeTo(chance, 12)),
+    })),
+  );
 });

@@ -14,7 +14,7 @@ describe.each([
     referencePath('density', `${set}.${part}.data.gz`),
   );
   const testLikelihood = async ({ model }) =>
-    (await runJob('score', test, { model })).summary.meanLogLikelihood;
+    (await runJob('score', test, { model, format: 'none' })).summary.meanLogLikelihood;
   let learned;
   const byDefault = () => (learned ??= learn('tree-mixture', training, { validation }));
 

@@ -22,7 +22,6 @@ import {
   type WeightableRows,
 } from '../weighted-trees/rows.js';
 import {
-  checkModelSize,
   LEAST_TASK_WORK,
   loadEvidence,
   planReducers,
@@ -33,7 +32,7 @@ import {
   type Counted,
 } from '../weighted-trees/shuffle.js';
 import { sumOf } from '../weighted-trees/sums.js';
-import { nodesOf, normalise } from '../weighted-trees/tables.js';
+import { checkModelSize, nodesOf, normalise } from '../weighted-trees/tables.js';
 import { replicateWeights, sampleEdges } from './sampling.js';
 
 const TREES_A_MAPPER = 16;
@@ -117,7 +116,7 @@ export default defineProgram({
     const { trees, seed, edgeFraction, pseudocount } = job.options;
     const table = await ingest(job, job.input, job.options);
     const { variables } = table;
-    checkModelSize(trees, variables.length, '--trees');
+    checkModelSize(variables, trees, '--trees');
     const missing = sumOf(table.missing);
     if (missing > 0)
       job.warn(`${missing} cells are missing. Each pair of columns is counted on the rows that have both.`);

@@ -4,8 +4,8 @@ import { Random } from '../../kernels/random.js';
 import type { Block } from '../weighted-trees/rows.js';
 
 /**
- * A bootstrap replicate as row weights. Each row is drawn a Poisson(1) number of times (Oza and Russell's
- * online bagging), which needs no knowledge of the other rows and so is the same in any partition.
+ * A bootstrap replicate as row weights. Each row is drawn a Poisson(1) number of times, which needs no
+ * knowledge of the other rows and so is the same in any partition.
  */
 export function replicateWeights(
   { counts, firstRow, placeOf }: Block,

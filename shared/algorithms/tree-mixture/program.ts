@@ -19,9 +19,8 @@ import {
   shuffleOption,
   type WeightableRows,
 } from '../weighted-trees/rows.js';
-import { checkModelSize } from '../weighted-trees/shuffle.js';
 import { sumOf } from '../weighted-trees/sums.js';
-import { nodesOf } from '../weighted-trees/tables.js';
+import { checkModelSize, nodesOf } from '../weighted-trees/tables.js';
 import { iterate, iterateStage, withoutValidation } from './iterate.js';
 import { dropEmptied, loadTrees, type Mixture } from './mixture.js';
 import type { Run } from './runs.js';
@@ -128,11 +127,11 @@ export default defineProgram({
   ...definition,
   async plan(job) {
     const { options } = job;
-    const { bags, restarts } = options;
+    const { bags } = options;
     const trees = options.trees === 'auto' ? undefined : options.trees;
     const table = await ingest(job, job.input, options);
     const { variables } = table;
-    checkModelSize((trees ?? 1) * bags, variables.length, '--trees or --bags');
+    const mostTrees = checkModelSize(variables, (trees ?? 1) * bags, '--trees or --bags');
     const missing = sumOf(table.missing);
     if (missing > 0) {
       job.warn(
@@ -148,7 +147,7 @@ export default defineProgram({
     });
     for (const [variable, cells] of [...unseen].sort(([a], [b]) => a - b)) {
       job.warn(
-        `In the validation data, ${cells} cells of ${quote(variables[variable].name)} hold a state that the training data lacks. They count as missing.`,
+        `In the validation data, the column ${quote(variables[variable].name)} has a state that the training data lacks in ${cells} of its cells. Those count as missing.`,
       );
     }
     const hasValidation = data.validation.rows > 0;
@@ -157,13 +156,9 @@ export default defineProgram({
         'There are too few rows to hold some out, so the mixture has one tree. Give --validation or --trees.',
       );
 
-    const wishes = {
-      trees,
-      smoothing: options.smoothing,
-      pseudocount: options.pseudocount,
-      variables: variables.length,
-    };
-    const runs = await searchMixtures(job, data, { ...wishes, bags, restarts });
+    const runs = await searchMixtures(job, data, { ...options, trees, mostTrees });
+    if (runs.length < bags)
+      job.warn('Every bag of one tree would be the same, so there is one. Try bagged-trees, or --trees 2.');
     const chosen = runs.map(({ mixture }) => dropEmptied(mixture));
     const [validated] = hasValidation ? await validate(job, data, [chosen]) : [];
     if (validated?.isPossible === false)
@@ -172,9 +167,10 @@ export default defineProgram({
       );
     const isHeldOut = hasValidation && typeof validation === 'number';
     const components = await componentsOf(job, data, isHeldOut ? await refit(job, data, runs) : chosen);
-    if (trees !== undefined && components.length < trees * bags)
+    const fitted = sumOf(runs.map(({ settings }) => settings.trees));
+    if (trees !== undefined && components.length < fitted)
       job.warn(
-        `${trees * bags - components.length} of the ${trees * bags} trees were left with no rows, and are dropped.`,
+        `No rows were left for ${fitted - components.length} of the ${fitted} trees, so the model has the rest.`,
       );
 
     const [{ settings, iteration }] = runs;

@@ -1,6 +1,6 @@
 /** Choosing on the validation rows: the size, then among restarts. */
 import type { WeightableRows } from '../weighted-trees/rows.js';
-import { mostTrees, treesPerMapper, treeWork } from '../weighted-trees/shuffle.js';
+import { treesPerMapper, treeWork } from '../weighted-trees/shuffle.js';
 import { dropEmptied, isSame, type Settings } from './mixture.js';
 import { beats, pickRun, runFresh, type Run } from './runs.js';
 import { DIALS, tune, type Dial } from './smoothing.js';
@@ -27,17 +27,18 @@ const PRUNING_WORK = 1.5e8;
 
 /** What the user has settled. The rest is chosen. */
 export interface Wishes extends Partial<Settings> {
-  variables: number;
+  /** The most that the model has room for, in all its mixtures. */
+  mostTrees: number;
   bags: number;
   restarts?: number;
 }
 
-function allowedSizes(data: WeightableRows, { variables, bags }: Wishes): number[] {
+function allowedSizes(data: WeightableRows, { mostTrees, bags }: Wishes): number[] {
   const { counting, spanning } = treeWork(data);
   const most = Math.min(
     data.training.rows / FEWEST_ROWS_A_TREE,
     Math.max(SMALL, MOST_ITERATION_WORK / (counting + spanning)),
-    mostTrees(variables) / bags,
+    mostTrees / bags,
     treesPerMapper(data),
   );
   return SIZES.filter((size) => size === 1 || size <= most);
@@ -53,12 +54,8 @@ async function grow(
 ): Promise<Run> {
   const trySizes = (settings: Settings, some: number[]): Promise<Run[]> => {
     const wanted = some.map((trees) => ({ settings: { ...settings, trees }, number: 0 }));
-    return runFresh(
-      job,
-      data,
-      wanted,
-      `Trying ${some.length > 1 ? `${some[0]} to ` : ''}${some.at(-1)} trees`,
-    );
+    const range = some.length > 1 ? `${some[0]} to ${some.at(-1)}` : some[0];
+    return runFresh(job, data, wanted, range === 1 ? 'Trying one tree' : `Trying ${range} trees`);
   };
   const opening = sizes.filter((size, at) => at === 0 || size <= SMALL);
   const isTried = (settings: Settings): boolean =>
@@ -103,16 +100,36 @@ async function shrink(job: EmJob, data: WeightableRows, grown: Run, sizes: numbe
   return last.run;
 }
 
+/**
+ * One tree is searched apart. It may beat mixtures that are smoothed too little, and it says nothing of how much
+ * they need, so a search that went on from it would end there.
+ */
+async function chooseSettings(
+  job: EmJob,
+  data: WeightableRows,
+  first: Settings,
+  sizes: number[],
+  dials: Dial[],
+): Promise<Run> {
+  const finalists: Run[] = [];
+  for (const some of [sizes.filter((size) => size === 1), sizes.filter((size) => size > 1)]) {
+    if (some.length > 0)
+      finalists.push(await shrink(job, data, await grow(job, data, first, some, dials), some));
+  }
+  return pickRun(job, finalists, WORTH_MORE_TREES);
+}
+
 /** The starts of the final fit. Up to two thirds are pruned, as far as that is cheap, but no bag's only one. */
 function planRestarts(data: WeightableRows, settings: Settings, { bags, restarts }: Wishes): Wanted[] {
   const { trees } = settings;
-  const each =
-    restarts ?? (trees === 1 ? 1 : Math.min(MOST_RESTARTS, Math.ceil(RESTARTED_TREES / trees / bags)));
+  // One tree comes out the same from any start.
+  if (trees === 1) return [{ settings, number: 0 }];
+  const each = restarts ?? Math.min(MOST_RESTARTS, Math.ceil(RESTARTED_TREES / trees / bags));
   const { counting, spanning } = treeWork(data);
   const affordable = Math.max(1, Math.floor(PRUNING_WORK / spareSize(trees) / (counting + spanning)));
   // With fewer rows than features, each of the spare trees would only memorise its rows.
   const mostSpare = Math.min(treesPerMapper(data), data.training.rows / data.features);
-  const mayPrune = trees > 1 && trees <= MOST_PRUNED_SIZE && spareSize(trees) <= mostSpare;
+  const mayPrune = trees <= MOST_PRUNED_SIZE && spareSize(trees) <= mostSpare;
   const sorted = bags * each - (mayPrune ? Math.min(affordable, bags * Math.floor((2 * each) / 3)) : 0);
   return Array.from({ length: bags * each }, (_, number) => ({
     settings,
@@ -158,15 +175,16 @@ export function searchMixtures(job: EmJob, data: WeightableRows, wishes: Wishes)
     );
     const sizes = wishes.trees === undefined ? allowedSizes(data, wishes) : [wishes.trees];
     const isOpen = data.validation.rows > 0 && (sizes.length > 1 || dials.length > 0);
-    const known = isOpen ? [await shrink(job, data, await grow(job, data, first, sizes, dials), sizes)] : [];
+    const known = isOpen ? [await chooseSettings(job, data, first, sizes, dials)] : [];
 
     const settings = known[0]?.settings ?? first;
     // The search's own run stands for start 0.
     const wanted = planRestarts(data, settings, wishes).slice(known.length);
     const runs = [...known, ...(await runFresh(job, data, wanted, `Fitting ${settings.trees} trees`))];
+    if (runs.length === 1) return runs;
     // Averaging restarts costs no more work but makes more trees, so it is only for a size left open.
     const mayAverage = isOpen && wishes.trees === undefined && wishes.restarts === undefined;
-    const room = Math.max(bags, Math.floor(mostTrees(wishes.variables) / settings.trees));
+    const room = Math.max(bags, Math.floor(wishes.mostTrees / settings.trees));
     return pickAverage(job, data, runs, bags, mayAverage ? Math.min(runs.length, room) : bags);
   });
 }

@@ -22,7 +22,7 @@ export type Dial = keyof typeof DIALS;
  * then repeated from its start with the new settings, and the better of the two is kept.
  */
 export async function tune(job: EmJob, data: WeightableRows, run: Run, dials: readonly Dial[]): Promise<Run> {
-  const label = `Smoothing ${run.settings.trees} trees`;
+  const label = 'Tuning the smoothing';
   const { settings } = await job.loop(
     { settings: run.settings, score: run.score, tried: [] as Settings[], isDone: dials.length === 0 },
     ({ isDone }) => isDone,

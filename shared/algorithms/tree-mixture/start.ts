@@ -10,8 +10,8 @@
  */
 import type { Job } from '../../engine/contract.js';
 import type { WeightableRows } from '../weighted-trees/rows.js';
-import { iterate, withoutValidation, type Step, type Stepped } from './iterate.js';
 import { sumOf } from '../weighted-trees/sums.js';
+import { iterate, withoutValidation, type Step, type Stepped } from './iterate.js';
 import type { Mixture, Settings } from './mixture.js';
 
 const SORTING_ITERATIONS = 10;
@@ -57,7 +57,10 @@ function reviveStarved(mixture: Mixture, key: Key): Mixture {
 }
 
 function dropLeastUseful({ next, losses }: Stepped): Mixture {
-  const pruned = losses.indexOf(Math.min(...losses));
+  // The heaviest tree stays: where it has all the weight, the losses say nothing.
+  const heaviest = next.weights.indexOf(Math.max(...next.weights));
+  const others = losses.with(heaviest, Infinity);
+  const pruned = others.indexOf(Math.min(...others));
   const weights = next.weights.toSpliced(pruned, 1);
   const total = sumOf(weights);
   return {

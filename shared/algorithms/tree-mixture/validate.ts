@@ -12,7 +12,7 @@ import { loadTrees, type Mixture } from './mixture.js';
 /** Below this many rows, none can be spared. */
 const FEWEST_TO_SPLIT = 30;
 /** Without smoothing a row can be impossible. It counts as this, so that mixtures can still be ranked. */
-export const IMPOSSIBLE = -1e6;
+const IMPOSSIBLE = -1e6;
 
 /** The validation table, or else the share of the rows to hold out. */
 export async function findValidation(
@@ -23,7 +23,6 @@ export async function findValidation(
   if (validation === undefined) return table.rows < FEWEST_TO_SPLIT ? 0 : table.rows < 10_000 ? 0.2 : 0.1;
   const columns = table.variables.map(({ name }) => name);
   const raw = await scanTable(job, [validation].flat(), { ...options, columns, exclude: undefined });
-  for (const warning of raw.warnings) job.warn(warning);
   return matchTable(job, raw, table.variables, options);
 }
 

@@ -1,6 +1,6 @@
 /** A table made ready to be counted again and again under different row weights. */
 import * as z from 'zod';
-import { partitionRows, type Partition } from '../../data/partition.js';
+import { partitionRows, releaseTable, type Partition } from '../../data/partition.js';
 import { readChunks, type EncodedTable, type Encoding, type Table } from '../../data/table.js';
 import type { Job, Ref, Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
@@ -238,7 +238,7 @@ export async function measureRows(
 }
 
 /**
- * Stores the rows as features. `validation` is a table, or the share of the rows to hold out. `unseen` gives,
+ * Stores the rows as features, and frees the tables. `validation` is a table, or the share of the rows to hold out. `unseen` gives,
  * by variable, how many cells of that table held no known state.
  */
 export function listRows(
@@ -263,6 +263,8 @@ export function listRows(
       shared: { columns: shape.columns, seed: job.options.seed },
       reducers: Number(isPooled),
     });
+    await releaseTable(job, table);
+    if (typeof validation !== 'number') await releaseTable(job, validation);
     const unseen = new Map<number, number>();
     for (const [variable, cells] of mapped.flatMap((listed) => [...listed.unseen]))
       unseen.set(variable, (unseen.get(variable) ?? 0) + cells);

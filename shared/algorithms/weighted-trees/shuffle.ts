@@ -4,7 +4,6 @@
  * counts (on a narrow table) or the weights themselves, from which the reducer counts as its tree grows.
  */
 import type { Context, MapContext } from '../../engine/contract.js';
-import { InputError } from '../../errors.js';
 import type { Evidence, TreeCounts } from '../../kernels/count-lines.js';
 import { joinRows, triangleSize } from '../../kernels/sparse-rows.js';
 import { countWeightedFeatures, countWeightedPairs } from '../../kernels/weighted-pairs.js';
@@ -118,16 +117,4 @@ export async function loadEvidence(
     rows: joinRows(blocks.map(({ rows }) => rows)),
     counts: concatenate(blocks.map(({ counts }) => counts)),
   };
-}
-
-/** A model is one JSON text, and this many tables come to about 400 MB of it. */
-const MOST_TABLES = 4_000_000;
-
-export const mostTrees = (variables: number): number => Math.floor(MOST_TABLES / variables);
-
-export function checkModelSize(trees: number, variables: number, options: string): void {
-  if (trees <= mostTrees(variables)) return;
-  throw new InputError(
-    `${trees} trees over ${variables} columns make too large a model: at most ${mostTrees(variables)} fit. Lower ${options}.`,
-  );
 }

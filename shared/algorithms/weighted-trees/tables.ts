@@ -1,7 +1,27 @@
 /** From a tree's counts to its probabilities, and on to the nodes of a model. */
+import { arityOf, type Variable } from '../../data/variable.js';
+import { InputError, quote } from '../../errors.js';
 import { rankOf, type FeatureSpace } from '../../kernels/sparse-rows.js';
 import type { Tree } from '../../kernels/tree-growth.js';
 import type { Node } from '../../models/bayes-net.js';
+
+/** A model is one JSON text, and this many numbers come to about 400 MB of it. */
+const MOST_NUMBERS = 20_000_000;
+
+/**
+ * How many trees a model of these variables may have, which must be at least `wanted`. The largest tree is a
+ * star round the variable with the most states. `options` names what the user can lower.
+ */
+export function checkModelSize(variables: readonly Variable[], wanted: number, options: string): number {
+  const widest = variables.reduce((a, b) => (arityOf(b) > arityOf(a) ? b : a));
+  const numbers = variables.reduce((sum, variable) => sum + 1 + arityOf(widest) * arityOf(variable), 0);
+  const most = Math.floor(MOST_NUMBERS / numbers);
+  if (wanted <= most) return most;
+  throw new InputError(
+    `With ${variables.length} columns, and ${arityOf(widest)} states in ${quote(widest.name)}, a model has room for ` +
+      `${most} trees and not ${wanted}. Lower ${options}, or leave columns out with --exclude.`,
+  );
+}
 
 /** The number of rows in a variable's table. */
 export function heightOf({ arities }: FeatureSpace, { parent }: Tree, variable: number): number {

@@ -101,6 +101,19 @@ describe('the model', () => {
     expect(JSON.parse(bytes)).toEqual((await learn('tree-mixture', input, options)).model);
   });
 
+  it('has one bag where the bags would all be the same tree', async () => {
+    const { trees, warnings } = await fit(few, { ...QUICK, trees: 1, bags: 4 });
+    expect(trees).toBe(1);
+    expect(warnings).toEqual([expect.stringContaining('Try bagged-trees')]);
+  });
+
+  it('is refused before any fitting if it could be too large to write', async () => {
+    const records = Array.from({ length: 200 }, (_, row) => ({ a: `a${row % 20}`, b: `b${row % 19}` }));
+    await expect(learn('tree-mixture', records, { trees: 512, bags: 256 })).rejects.toThrow(
+      '20 states in "a", a model has room for 25575 trees and not 131072. Lower --trees or --bags',
+    );
+  });
+
   it('changes with the seed', async () => {
     expect((await fit(few, { ...QUICK, seed: 1 })).model.components).not.toEqual(
       (await fit(few, QUICK)).model.components,
@@ -110,7 +123,7 @@ describe('the model', () => {
   it('drops the trees that are left with no rows, and says so', async () => {
     const { model, warnings } = await fit(few.slice(0, 6), { ...QUICK, trees: 20, pseudocount: 0 });
     expect(warnings).toContain(
-      `${20 - model.components.length} of the 20 trees were left with no rows, and are dropped.`,
+      `No rows were left for ${20 - model.components.length} of the 20 trees, so the model has the rest.`,
     );
     expect(totalProbability(checkModel(model, 'the model'))).toBeCloseTo(1, 10);
   });
@@ -140,7 +153,9 @@ describe('validation data', () => {
     expect(found.model.components).toEqual(expected.model.components);
     expect(found.validationLogLikelihood).toBe(expected.validationLogLikelihood);
     expect(found.warnings).toContainEqual(
-      expect.stringContaining(`${held.filter(([state]) => state === 3).length} cells of "c0"`),
+      expect.stringContaining(
+        `"c0" has a state that the training data lacks in ${held.filter(([state]) => state === 3).length} of`,
+      ),
     );
   });
 
