@@ -1,6 +1,6 @@
 /** What a cell's text means. Nothing here needs Node, so that a report can use it in the browser. */
 import { allocateCodes, recode, type Codes } from '../kernels/codes.js';
-import { isNumber, parseInfinity, parseNumber, parseWritten, respellNumber } from './numbers.js';
+import { isNumber, parseAmount, parseInfinity, parseNumber, parseWritten, respellNumber } from './numbers.js';
 import type { ReadOptions } from './options.js';
 import type { Variable } from './variable.js';
 
@@ -110,7 +110,7 @@ export function cellEncoder(variable: Variable, rules: CellRules = {}): (text: s
       (loose ??= indexStates(states, (state) => looseKey(cleanText(state)))).get(looseKey(text));
     if (typeof code === 'number') return code;
     let value = parseNumber(respellNumber(text, '.') ?? '');
-    if (binEdges && Number.isNaN(value)) value = parseInfinity(text);
+    if (binEdges && Number.isNaN(value)) value = parseAmount(text)?.value ?? parseInfinity(text);
     if (!Number.isNaN(value)) return (encodeNumber ??= numberEncoder(variable))(value);
     return isNoNumberWord(text) ? states.length : otherCode(variable);
   };

@@ -47,6 +47,17 @@ export const parseWritten = (text: string): number =>
 
 export const isWritten = (text: string): boolean => !Number.isNaN(parseWritten(text));
 
+/** A number with a percent or currency sign, such as 83% or $1,200. Undefined also where its mark is in doubt. */
+export function parseAmount(text: string): { value: number; unit: string } | undefined {
+  const [, sign, before = '', digits = '', after = ''] =
+    /^(-?)(?:(\p{Sc}) ?)?(-?\d[\d.,]{0,30}) ?([%\p{Sc}])?$/u.exec(text) ?? [];
+  const value = parseWritten(`${sign}${digits}`);
+  const isInDoubt = isAmbiguousNumber(digits) && !'$£'.includes(before || after);
+  return Number.isNaN(value) || isInDoubt || !before === !after
+    ? undefined
+    : { value, unit: before || after };
+}
+
 /** Such as 1,234 or 1.234: a different number under each decimal mark. */
 export const isAmbiguousNumber = (text: string): boolean => /^[-+−(]?[1-9]\d{0,2}[.,]\d{3}[-)]?$/.test(text);
 

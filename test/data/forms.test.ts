@@ -86,11 +86,19 @@ const FORMS = [
       ';',
     ),
   ],
-  ['decimal commas in quotes', csvOf(incomes((text) => quoted(text.replace('.', ','))))],
+  ['decimal commas in quotes', csvOf(incomes((text) => quoted(text.replace('.', ',')))), /--decimal/],
   ['thousands commas', csvOf(incomes((text) => quoted(grouped(',', '.')(text))))],
   ['thousands points', csvOf(incomes(grouped('.', ',')), ';')],
   ['thousands spaces', csvOf(incomes(grouped('\u202f', ',')), ';')],
   ['thousands apostrophes', csvOf(incomes(grouped("'", '.')), ';')],
+  ['a currency sign', csvOf(incomes((text) => `$${text}`))],
+  [
+    'a percent sign and decimal commas',
+    csvOf(
+      incomes((text) => `${text.replace('.', ',')} %`),
+      ';',
+    ),
+  ],
   ['exponents', csvOf(incomes((text) => Number(text).toExponential()))],
   ['negatives in brackets', csvOf(incomes((text) => text.replace(/-(.*)/, '($1)')))],
   ['the typographic minus', csvOf(incomes((text) => text.replace('-', '−')))],
@@ -212,6 +220,7 @@ describe('the first row', () => {
     ['city,size', letters],
     ['a,b', 'x,y\n'],
     ['a,b', 'a,x\nb,y\na,y\nb,x\n'],
+    ['a,b', 'a,a\nb,b\nb,a\na,b\n'],
     ['0,1,2', '0,1,1\n1,0,0\n'],
     ['land,2019,2020', 'A,5,6\nB,7,8\n'],
     ['2019,2020', '5,6\n7,8\n'.repeat(5)],
@@ -234,6 +243,21 @@ describe('the first row', () => {
   it('keeps rows that are spelled like the header where its names are also values', async () => {
     expect((await readCells('a,b\nb,a\na,b\na,a\nb,b\n', { header: true })).rows.length).toBe(4);
   });
+});
+
+it('takes spaces for delimiters in a .csv file only where words repeat, and otherwise says so', async () => {
+  expect((await readCells({ 't.csv': 'rain wet\nyes yes\nno no\nno yes\n' })).columns).toEqual([
+    'rain',
+    'wet',
+  ]);
+  expect(await readCells({ 't.csv': 'full name\nAnn Lee\nBo Day\n' })).toMatchObject({
+    columns: ['full name'],
+    warnings: [expect.stringContaining('--delimiter space')],
+  });
+});
+
+it('does not skip rows of numbers as if they were titles', async () => {
+  expect((await readCells('a,b\n1,2\n\nc,d\n3,4\n5,6\n')).columns).toEqual(['a', 'b']);
 });
 
 describe('names', () => {

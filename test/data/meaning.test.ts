@@ -248,9 +248,11 @@ it('keeps values apart that differ by case, until --ignore-case joins them under
   });
 });
 
-it('warns of a row of totals and of amounts with a unit', async () => {
+it('warns of a row of totals and of amounts in mixed units', async () => {
   expect((await column(['a', 'b', 'Total'])).warning).toContain('remove that row');
-  expect((await column(times(100, (at) => `$${at % 25}.50`))).warning).toContain('drop the unit');
+  expect((await column(times(100, (at) => `${'$€'[at % 2]}${at % 25}.50`))).warning).toContain(
+    'drop the unit',
+  );
 });
 
 describe('any text', () => {

@@ -73,6 +73,11 @@ export const delimited: Reader<DelimitedDetails> = {
       marks: findMarks(data, width, syntax.delimiter, options.decimal),
       header: hasHeader ? headerLine(sample, top, data) : undefined,
     };
+    if (syntax.delimiter === ',' && !options.decimal && table.marks.includes(',')) {
+      notices.push(
+        'Commas inside numbers are read as decimal marks. If they separate items, pass --decimal "."',
+      );
+    }
     const { offset, lines } = records[body] ?? sample.end;
     const decode = decoderOf(source.coding, () => notices.push(LEGACY_NOTICE));
     const above = decode(bytes, 0, offset);

@@ -12,7 +12,7 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import { compressors } from 'hyparquet-compressors';
+import { compressors, decompressZstd } from 'hyparquet-compressors';
 import pMap from 'p-map';
 import { codeOf, InputError, isInputError, messageOf, quote } from '../../errors.js';
 import { batchRows, columnOfValues, type SourceColumn } from '../batch.js';
@@ -102,6 +102,7 @@ class ParquetFile implements AsyncBuffer {
 const BOUNDED: Compressors = Object.fromEntries(
   Object.entries({
     ...compressors,
+    ZSTD: (input: Uint8Array, length: number) => decompressZstd(input, new Uint8Array(length)),
     GZIP: (input: Uint8Array, length: number) => gunzipSync(input, { maxOutputLength: Math.max(1, length) }),
   }).map(([codec, decompress]) => [
     codec,

@@ -9,7 +9,15 @@ import { sortedBuckets, type Bucket } from './histogram.js';
 import { isCounter, isEpoch, isNamedAsCode } from './identifiers.js';
 import { isPlainList, summarize, type Profile, type Summary } from './profile.js';
 import { LONGEST_STATE } from './tally.js';
-import { byCount, leastCommon, listNumbers, listWords, textsOf, type Value } from './values.js';
+import {
+  bucketAmounts,
+  byCount,
+  leastCommon,
+  listNumbers,
+  listWords,
+  textsOf,
+  type Value,
+} from './values.js';
 
 /** Up to this many distinct values, each is a state, whatever the column looks like. */
 const FEW_VALUES = 20;
@@ -77,7 +85,7 @@ class Judge {
     if (role === 'categorical' || role === 'nominal') return this.everyValue();
     if (role === 'numeric') return this.binned();
     if (role === 'index') return this.leaveOut('identifier', 'it is an index of the rows.', '--categorical');
-    if (!hasManyNumbers) return this.categories();
+    if (!hasManyNumbers) return this.amounts() ?? this.categories();
     if (isEpoch(name, buckets)) return this.leaveOut('time', 'it holds time stamps.', '--numeric');
     if (!summary.numbers.areWhole) return this.binned();
     if (isCounter(name, this.column.isFirst, buckets)) {
@@ -183,6 +191,15 @@ class Judge {
     const { states, other } = this.pool(this.words, this.wordCells, FEW_VALUES);
     this.warnOfText('The text gets states beside the bins');
     return this.keep({ ...bins, states: [...bins.states, ...states], ...(other && { other }) });
+  }
+
+  /** Bins a column of many percentages, or prices in one currency. */
+  private amounts(): Description | undefined {
+    if (this.numberCells > 0 || this.distinct === undefined) return undefined;
+    const buckets = bucketAmounts(this.words.filter(({ text }) => !isNoNumberWord(text)));
+    if (!buckets || buckets.length <= FEW_VALUES) return undefined;
+    this.missing += this.takeWords(isNoNumberWord);
+    return this.result('numeric', { name: this.column.name, ...chooseBins(buckets, this.settings.bins) });
   }
 
   private categories(): Description {

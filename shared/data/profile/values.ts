@@ -1,7 +1,7 @@
 /** A summary's distinct values, named as their states would be. */
 import type { CellRules } from '../cells.js';
-import { isNumber, parseNumber } from '../numbers.js';
-import type { Bucket } from './histogram.js';
+import { isNumber, parseAmount, parseNumber } from '../numbers.js';
+import { addNumbers, emptyHistogram, sortedBuckets, type Bucket } from './histogram.js';
 import { wordKey, type Summary } from './profile.js';
 
 export interface Value {
@@ -46,6 +46,20 @@ export function listNumbers(summary: Summary, buckets: Bucket[], rules: CellRule
       const padded = spellings.get(low);
       return { text: padded && 2 * padded.count > count ? padded.text : String(low), count };
     });
+}
+
+/** The buckets of words that are all amounts in one unit; else undefined. */
+export function bucketAmounts(words: readonly Value[]): Bucket[] | undefined {
+  const amounts = words.map(({ text }) => parseAmount(text));
+  if (!amounts.every((amount) => amount && amount.unit === amounts[0]?.unit)) return undefined;
+  const values = Float64Array.from(amounts, (amount) => amount?.value ?? NaN);
+  return sortedBuckets(
+    addNumbers(
+      emptyHistogram(),
+      values,
+      words.map(({ count }) => count),
+    ),
+  );
 }
 
 export function listWords(summary: Summary, rules: CellRules): Value[] {

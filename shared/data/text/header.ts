@@ -98,7 +98,12 @@ function judge(
   }
   if (recurring + numbers > labels + fresh + outliers && (rest.length > 0 || numbers > 0)) {
     // A name that is also one of its column's values is no proof, while other cells look like names.
-    const isHeader = numbers === 0 && areDistinct && (texts >= recurring || rest.length === 0);
+    const isAlphabet =
+      names.length > 1 &&
+      ['abcdefghijklmnopqrstuvwxyz', 'xyz'].some((run) =>
+        names.every((name, column) => name.toLowerCase() === run[column]),
+      );
+    const isHeader = numbers === 0 && areDistinct && (texts >= recurring || isAlphabet);
     return { isHeader, isSure: !isHeader && numbers > 0 && fresh + texts === 0 };
   }
   return { isHeader: true, isSure: recurring + numbers === 0 };
@@ -136,7 +141,9 @@ function findTop(rows: readonly Row[], options: ReadOptions): number {
   });
   const afterGap = rows.findIndex((row, at) => at > top && isBlank(rows[at - 1]) && !isBlank(row));
   const isNotes =
-    afterGap > 0 && afterGap < 20 && rows.slice(top, afterGap).every((row) => countFilled(row) <= 2);
+    afterGap > 0 &&
+    afterGap < 20 &&
+    rows.slice(top, afterGap).every((row) => countFilled(row) <= 2 && !isWritten(row[0] ?? ''));
   const afterOddRows = skipWhile(top, (row) => row.length !== width);
   const labelled = [isNotes ? afterGap : -1, afterTitles, afterOddRows].find(
     (at) => at > top && rows[at].length >= width - 1 && isLabels(rows, at, options),

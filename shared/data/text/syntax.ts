@@ -127,6 +127,13 @@ async function chooseDelimiter(head: Head, quoting: string): Promise<Sample> {
   if (best.rows < best.all && head.bytes.includes(' ')) {
     const spaced = await tryDelimiter(head, ' ', quoting);
     if (isSpaced(spaced, best, head.source)) return spaced;
+    const { rows, all } = fitOf(spaced);
+    if (best.rows === 0 && rows === all) {
+      for (const { sample } of tried)
+        sample.notices.push(
+          'Each line is read as one cell. If spaces separate cells, pass --delimiter space.',
+        );
+    }
   }
   if (2 * best.rows > best.all || best.first > 1 || (best.rows > 1 && best.all < 20)) return best.sample;
   return tried.find(({ sample }) => sample.syntax.delimiter === ',')?.sample ?? best.sample;
@@ -139,8 +146,7 @@ function isSpaced(sample: Sample, rival: { rows: number; first: number }, { file
   if (rival.rows > 0 && (!isRegular || rival.first > 1)) return false;
   const last = sample.records.findLast(({ cells }) => cells.length === width)?.cells ?? [];
   const numbers = last.filter((cell) => /^[-+.\d]+$/.test(cell)).length;
-  if (/\.[ct]sv(?:\.gz)?$/i.test(file.uri) && numbers === 0 && width < 4)
-    return isRegular && all > 20 && repeats(sample);
+  if (/\.[ct]sv(?:\.gz)?$/i.test(file.uri) && numbers === 0 && width < 4) return isRegular && repeats(sample);
   return (
     rows > 0 &&
     (isRegular || (2 * rows >= all && (first === width || numbers === width)) || (first > 1 && numbers > 0))
@@ -149,7 +155,7 @@ function isSpaced(sample: Sample, rival: { rows: number; first: number }, { file
 
 /** Whether the first words of the lines are few, as states are and names of people or places are not. */
 const repeats = ({ records }: Sample): boolean =>
-  4 * new Set(records.map(({ cells }) => cells[0])).size < records.length;
+  1.5 * new Set(records.slice(1).map(({ cells }) => cells[0])).size < records.length;
 
 /** Passes Excel's `sep=` line and the lines that the user said to skip. */
 function findStart(bytes: Buffer, skipRows = 0): Body & { declared?: string } {
