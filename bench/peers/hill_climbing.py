@@ -4,11 +4,15 @@ A peer's name stands for the graph that its hill climbing finds under BIC. A .da
 """
 
 import json
+import os
 import sys
+import threading
 import time
 
 import numpy as np
 import pandas as pd
+
+MOST_SECONDS = 900
 
 
 def climb_pyagrum(frame):
@@ -41,6 +45,14 @@ def bic(frame, edges):
     return score
 
 
+def give_up():
+    print(json.dumps({"score": None, "seconds": MOST_SECONDS}), flush=True)
+    os._exit(0)
+
+
+timer = threading.Timer(MOST_SECONDS, give_up)
+timer.daemon = True
+timer.start()
 path, what = sys.argv[1:]
 if ".data" in path:
     table = pd.read_csv(path, header=None, dtype=str).add_prefix("X")

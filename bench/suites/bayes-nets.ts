@@ -8,6 +8,8 @@ import type { Figure, Results } from '../support/results.js';
 const PEERS = { pyagrum: 'pyAgrum 3.3.1', pgmpy: 'pgmpy 1.1.2' };
 const ALARM_OPTIMUM = -43190.565;
 
+/** The score is null for a peer that did not finish. */
+type Scored = { score: number | null; seconds: number };
 type Learned = { score: number; optimal: boolean; edges: string[][]; seconds: number };
 
 function learn(data: string, ...flags: string[]): Learned {
@@ -25,18 +27,17 @@ function proveAlarm(): Figure[] {
 
 function compareWithClimbing(name: string, data: string): Figure[] {
   const script = [python('pgm', ['pyagrum==3.3.1', 'pgmpy==1.1.2']), 'bench/peers/hill_climbing.py', data];
-  const ask = (what: string): { score: number; seconds: number } =>
-    runPeer<{ score: number; seconds: number }>([...script, what]).answer;
+  const ask = (what: string): Scored => runPeer<Scored>([...script, what]).answer;
   const learned = learn(data);
-  const { score } = ask(JSON.stringify(learned.edges));
+  const score = Number(ask(JSON.stringify(learned.edges)).score);
   assert.ok(Math.abs(score - learned.score) < 1e-5, `Belfry reports ${learned.score}, the scorer ${score}`);
   const peers = Object.entries(PEERS).map(([peer, title]) => ({ title, ...ask(peer) }));
-  const isMet = peers.every((peer) => score >= peer.score - 1e-6);
+  const isMet = peers.every((peer) => peer.score === null || score >= peer.score - 1e-6);
   return [
     { name: `${name}: BIC, Belfry's default`, value: score, target: 'no lower than hill climbing', isMet },
     { name: `${name}: time, Belfry's default`, value: learned.seconds, unit: 's' },
     ...peers.flatMap((peer) => [
-      { name: `${name}: BIC, hill climbing in ${peer.title}`, value: peer.score },
+      { name: `${name}: BIC, hill climbing in ${peer.title}`, value: peer.score ?? 'did not finish' },
       { name: `${name}: time, hill climbing in ${peer.title}`, value: peer.seconds, unit: 's' },
     ]),
   ];

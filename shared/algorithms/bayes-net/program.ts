@@ -39,6 +39,14 @@ async function takeGraph(job: Job<BayesNetOptions>, table: Table, address: strin
   return { variables, parents, table: await matchTable(job, table, variables, job.options) };
 }
 
+function remedyOf({ solver, timeLimit }: BayesNetOptions, { upperBound }: Verdict): string {
+  if (upperBound === undefined) return 'Give --require to "belfry parent-sets" too, or drop --scores.';
+  if (solver === 'order') return 'For a proof, drop --solver order.';
+  return timeLimit === undefined
+    ? 'For more, raise --budget or use --exact.'
+    : 'For more, raise --time-limit.';
+}
+
 export default defineProgram({
   ...definition,
   async plan(job) {
@@ -81,10 +89,8 @@ export default defineProgram({
           `--score ${scoring.score} on this data. What is reported holds for the file's scores.`,
       );
     }
-    if (verdict.limited) {
-      const remedy = options.scores === undefined ? ' For more, raise --budget or use --exact.' : '';
-      job.warn(`The network is not proved optimal: ${verdict.limited}.${remedy}`);
-    }
+    if (verdict.limited)
+      job.warn(`The network is not proved optimal: ${verdict.limited}. ${remedyOf(options, verdict)}`);
 
     const model: BayesNet = {
       formatVersion: FORMAT_VERSION,

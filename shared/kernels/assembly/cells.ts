@@ -106,7 +106,7 @@ export function subtractSiblings(
     if (sibling == cell) continue;
     const from = counts + <usize>(cell * strideBytes);
     const to = counts + <usize>(sibling * strideBytes);
-    // No lane goes below zero, so one width of subtraction serves both widths of count.
+    // One width of subtraction serves both widths of count: only stale lanes, above those in use, can borrow.
     for (let at: usize = 0; at < <usize>bytes; at += 16)
       v128.store(to + at, i32x4.sub(v128.load(to + at), v128.load(from + at)));
   }
