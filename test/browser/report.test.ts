@@ -258,7 +258,7 @@ test("a decision tree's rules fold and unfold", async () => {
 
 test('a very deep decision tree opens a little at a time', async () => {
   await open(deepDecisionTree(10_000));
-  expect(await page.locator('.rule').count()).toBe(17);
+  expect(await page.locator('.rule').count()).toBe(21);
   await click('Unfold more');
-  expect(await page.locator('.rule').count()).toBe(217);
+  expect(await page.locator('.rule').count()).toBe(221);
 });

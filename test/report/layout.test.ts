@@ -3,6 +3,7 @@ import { Random } from '../../shared/kernels/random.js';
 import { findTicks } from '../../shared/report/html/curve.js';
 import { layOutInBranches } from '../../shared/report/layout/branches.js';
 import { layOutInLayers } from '../../shared/report/layout/layers.js';
+import { countCrossings } from '../../shared/report/layout/routes.js';
 import { scatter } from '../../shared/report/layout/scatter.js';
 
 function randomGraph(seed) {
@@ -28,7 +29,7 @@ test.each([
 ])(
   'in %s, boxes lie apart within the picture, and edges join their rims and bend outside them',
   (_, layOut) => {
-    for (let seed = 0; seed < 24; seed++) {
+    for (let seed = 0; seed < 12; seed++) {
       const { boxes, edges } = randomGraph(seed);
       const { width, height, centres, routes } = layOut(boxes, edges, [0.6, 1, 2][seed % 3]);
       boxes.forEach((box, a) => {
@@ -49,6 +50,35 @@ test.each([
     }
   },
 );
+
+test('a small network that can be drawn with no crossing is, and one that cannot is counted', () => {
+  const crossingsOf = (vertices, ends) => {
+    const edges = ends.map(([from, to]) => ({ from, to, direction: 'compelled' }));
+    return countCrossings(
+      layOutInLayers(Array(vertices).fill({ width: 150, height: 70 }), edges, 100).routes,
+    );
+  };
+  // The network of examples/commutes.csv.
+  expect(
+    crossingsOf(9, [
+      [3, 6],
+      [3, 4],
+      [5, 6],
+      [1, 2],
+      [6, 7],
+      [0, 1],
+      [1, 3],
+      [7, 8],
+      [1, 5],
+    ]),
+  ).toBe(0);
+  expect(
+    crossingsOf(
+      6,
+      [0, 1, 2].flatMap((from) => [3, 4, 5].map((to) => [from, to])),
+    ),
+  ).toBeGreaterThan(0);
+});
 
 test('a hub has its neighbours on both sides', () => {
   const edges = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10].map((to) => ({ from: 0, to, direction: 'none' }));

@@ -1,24 +1,33 @@
 /** Small graphs in layers (Sugiyama's method, by dagre), with their connected parts packed side by side. */
 import { Graph, layout } from '@dagrejs/dagre';
+import { Random } from '../../kernels/random.js';
 import { MARGIN, type Ends, type Layout, type Point, type Size } from './geometry.js';
-import { LAYER_GAP, routeCrossings } from './routes.js';
+import { countCrossings, LAYER_GAP, routeSpans } from './routes.js';
 import { skeletonOf, type Skeleton } from './skeleton.js';
 
 const GAP = 22;
 /** Arrows that run both ways across the page are harder to read, so that must gain this much in size. */
 const TWO_WAY_HANDICAP = 1.6;
 const MOST_TWO_WAY_BOXES = 20;
+const [MOST_TRIES, MOST_RETRIED_EDGES] = [5, 30];
 
 interface Part extends Size {
   centres: Map<number, Point>;
   routes: Map<number, Point[]>;
+  crossings: number;
 }
 
 /** Which edges run against the order of the layers. */
 type Flipping = (edge: Ends) => boolean;
 
-/** One connected part, with its layers from left to right. */
-function layOutPart(
+function shuffle<Item>(items: readonly Item[], seed: number): Item[] {
+  const random = new Random(seed, 'layers');
+  return [...items.keys()].sort((a, b) => random.uniform(a) - random.uniform(b)).map((at) => items[at]);
+}
+
+/** One connected part, with its layers from left to right. `inside` are the positions of its edges. */
+function runDagre(
+  inside: readonly number[],
   members: readonly number[],
   boxes: readonly Size[],
   edges: readonly Ends[],
@@ -26,7 +35,7 @@ function layOutPart(
 ): Part {
   const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: GAP, edgesep: 12, ranksep: LAYER_GAP });
   for (const member of members) graph.setNode(String(member), { ...boxes[member] });
-  const inside = [...edges.keys()].filter((edge) => graph.hasNode(String(edges[edge].from)));
+
   const ends = inside
     .map((at) => edges[at])
     .map((edge) => (isFlipped(edge) ? [edge.to, edge.from] : [edge.from, edge.to]));
@@ -34,20 +43,38 @@ function layOutPart(
   layout(graph);
 
   const placed = new Map(members.map((member) => [member, graph.node(String(member)) as Point & Size]));
-  const crossings = ends.map(([start, end]) => {
+  const spans = ends.map(([start, end]) => {
     // Between an edge's two ends, dagre's points lie by turns in a gap and in a layer.
     const inner = (graph.edge(String(start), String(end)) as { points: Point[] }).points.slice(1, -1);
     const gaps = inner.filter((_, at) => at % 2 === 0).map(({ x }) => x);
     return { start, end, gaps, lanes: inner.filter((_, at) => at % 2 === 1).map(({ y }) => y) };
   });
-  const routes = routeCrossings(placed, crossings);
+  const routes = routeSpans(placed, spans);
   return {
     ...(graph.graph() as Size),
     centres: placed,
+    crossings: countCrossings(routes),
     routes: new Map(
-      inside.map((edge, at) => [edge, isFlipped(edges[edge]) ? routes[at].reverse() : routes[at]]),
+      inside.map((edge, at) => [edge, isFlipped(edges[edge]) ? routes[at].toReversed() : routes[at]]),
     ),
   };
+}
+
+/** The order within layers is a local optimum that depends on the order of the input, so further tries shuffle that. */
+function layOutPart(
+  members: readonly number[],
+  boxes: readonly Size[],
+  edges: readonly Ends[],
+  isFlipped: Flipping,
+  tries: number,
+): Part {
+  const inside = [...edges.keys()].filter((edge) => members.includes(edges[edge].from));
+  let best = runDagre(inside, members, boxes, edges, isFlipped);
+  for (let seed = 1; seed < tries && best.crossings > 0; seed++) {
+    const rival = runDagre(shuffle(inside, seed), shuffle(members, seed), boxes, edges, isFlipped);
+    if (rival.crossings < best.crossings) best = rival;
+  }
+  return best;
 }
 
 /** Fills rows with parts, tallest first, aiming at a shape. */
@@ -112,16 +139,24 @@ export function layOutInLayers(boxes: readonly Size[], edges: readonly Ends[], a
   if (!hasArrows || boxes.length <= MOST_TWO_WAY_BOXES)
     trials.push([byLevel(levelsOnBothSides(skeleton)), hasArrows ? TWO_WAY_HANDICAP : 1]);
 
-  const candidates = trials.flatMap(([isFlipped, handicap]) => {
-    const arrange = (sizes: readonly Size[], shape: number): Layout =>
-      pack(
-        parts.map((members) => layOutPart(members, sizes, edges, isFlipped)),
-        shape,
-      );
-    return [arrange(boxes, aspect), turn(arrange(boxes.map(turnSize), 1 / aspect))].map((result) => ({
-      result,
-      extent: handicap * Math.max(result.width, result.height * aspect),
-    }));
-  });
-  return candidates.reduce((best, candidate) => (candidate.extent < best.extent ? candidate : best)).result;
+  const arrange = (isFlipped: Flipping, isDownwards: boolean, tries: number): Layout => {
+    const sizes = isDownwards ? boxes.map(turnSize) : boxes;
+    const laid = parts.map((members) => layOutPart(members, sizes, edges, isFlipped, tries));
+    return isDownwards ? turn(pack(laid, 1 / aspect)) : pack(laid, aspect);
+  };
+  const candidates = trials.flatMap(([isFlipped, handicap]) =>
+    [false, true].map((isDownwards) => {
+      const draft = arrange(isFlipped, isDownwards, 1);
+      return {
+        isFlipped,
+        isDownwards,
+        draft,
+        extent: handicap * Math.max(draft.width, draft.height * aspect),
+      };
+    }),
+  );
+  const best = candidates.reduce((a, b) => (b.extent < a.extent ? b : a));
+  return edges.length <= MOST_RETRIED_EDGES
+    ? arrange(best.isFlipped, best.isDownwards, MOST_TRIES)
+    : best.draft;
 }

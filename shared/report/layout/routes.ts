@@ -7,7 +7,7 @@ const PORT_SPACING = 13;
 const BEND = LAYER_GAP / 5;
 
 /** An edge from an earlier layer to a later one, on a plan whose layers run from left to right. */
-export interface Crossing {
+export interface Span {
   start: number;
   end: number;
   /** The middle of each gap that it crosses. */
@@ -34,17 +34,17 @@ function spreadPorts(
   return ports;
 }
 
-export function routeCrossings(boxes: ReadonlyMap<number, Box>, crossings: readonly Crossing[]): Point[][] {
+export function routeSpans(boxes: ReadonlyMap<number, Box>, spans: readonly Span[]): Point[][] {
   const boxOf = (id: number): Box => boxes.get(id) as Box;
   const exits = spreadPorts(
     boxes,
-    crossings.map(({ start, end, lanes }) => ({ box: start, heading: lanes[0] ?? boxOf(end).y })),
+    spans.map(({ start, end, lanes }) => ({ box: start, heading: lanes[0] ?? boxOf(end).y })),
   );
   const entries = spreadPorts(
     boxes,
-    crossings.map(({ start, end, lanes }) => ({ box: end, heading: lanes.at(-1) ?? boxOf(start).y })),
+    spans.map(({ start, end, lanes }) => ({ box: end, heading: lanes.at(-1) ?? boxOf(start).y })),
   );
-  return crossings.map(({ start, end, gaps, lanes }, at) => {
+  return spans.map(({ start, end, gaps, lanes }, at) => {
     const heights = [exits[at], ...lanes, entries[at]];
     const bends = gaps.flatMap((middle, gap) => [
       { x: middle - LAYER_GAP / 2, y: heights[gap] },
@@ -59,4 +59,17 @@ export function routeCrossings(boxes: ReadonlyMap<number, Box>, crossings: reado
       { x: to.x - to.width / 2, y: entries[at] },
     ];
   });
+}
+
+/** How often some routes cross: two do so in a gap where they leave in one order and arrive in the other. */
+export function countCrossings(routes: readonly Point[][]): number {
+  // Each gap adds four points to a route, of which the middle two are its bends.
+  const steps = routes.flatMap((route) =>
+    route.flatMap((point, at) => (at % 4 === 1 ? [[point, route[at + 1]]] : [])),
+  );
+  const cross = ([a, b]: Point[], [c, d]: Point[]): boolean => a.x === c.x && (a.y - c.y) * (b.y - d.y) < 0;
+  return steps.reduce(
+    (sum, step, at) => sum + steps.slice(0, at).filter((other) => cross(step, other)).length,
+    0,
+  );
 }

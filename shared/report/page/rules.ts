@@ -4,7 +4,7 @@ import { formatCount, formatPercent } from '../terminal.js';
 import { button, fill, html, type Child } from './dom.js';
 
 /** How many rules are unfolded at first, and at each press of "Unfold more". */
-const [FIRST_RULES, MORE_RULES] = [8, 100];
+const [FIRST_RULES, MORE_RULES] = [10, 100];
 const COLOURS = 8;
 
 function summarise(
