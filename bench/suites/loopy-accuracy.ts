@@ -32,7 +32,7 @@ export default async function (): Promise<Results> {
       );
       const mean = errors.reduce((sum, error) => sum + error) / errors.length;
       const [meanText, worstText, logZText] = [mean, Math.max(...errors), loopy.logZ - exact.logZ].map(
-        (value) => value.toPrecision(2),
+        (value) => value.toFixed(3),
       );
       figures.push({
         name,

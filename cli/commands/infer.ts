@@ -19,7 +19,7 @@ function isEverydayQuery([command, ...args]: readonly string[]): boolean {
 function print(inferred: Inferred, flags: Flags): void {
   const { output } = flags;
   if (output === '-') return;
-  printResult(flags, inferred, () => describeInference(inferred, { brief: output !== undefined }));
+  printResult(flags, inferred, () => describeInference(inferred, flags.given, output !== undefined));
   if (output !== undefined && !flags.json) new Reporter(flags.quiet).hint(`Saved ${output}.`);
 }
 

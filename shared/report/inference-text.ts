@@ -1,4 +1,5 @@
 import type { Inference } from '../models/questions/answer.js';
+import type { Given } from '../models/questions/evidence.js';
 import { formatBar, formatCount, formatNumber, formatPercent, formatTable, printable } from './terminal.js';
 
 /** More than this is for a file. */
@@ -48,17 +49,34 @@ function formatFindings({ given, marginals, assignment, joint }: Inference): str
   return formatSome(unobserved(marginals ?? {}), rowsOf, 'variable');
 }
 
-/** An answer for the terminal. `brief` leaves out the findings, for when they went to a file. */
-export function describeInference(inference: Inference, { brief = false } = {}): string {
-  const { logZ, logValue } = inference;
-  const given = Object.entries(inference.given).map(([name, state]) => `${name} = ${state}`);
+/** A percentage where that shows something, and else the logarithm. */
+function formatChance(log: number): string {
+  if (log === -Infinity) return '0';
+  return log > Math.log(0.001)
+    ? `${formatPercent(Math.exp(log))} (ln ${formatLog(log)})`
+    : `e^${formatLog(log)}`;
+}
+
+function listFigures({ task, normalised, given, logZ, logValue }: Inference): string[][] {
+  const figures = logValue === undefined ? [] : [['probability', formatChance(logValue - logZ)]];
+  if (!normalised) figures.push(['ln Z', formatLog(logZ)]);
+  else if (task === 'partition' || Object.keys(given).length > 0)
+    figures.push(['P(evidence)', formatChance(logZ)]);
+  return figures;
+}
+
+/** An answer for the terminal. `typed` is the evidence as the user gave it; `brief` leaves out the findings. */
+export function describeInference(inference: Inference, typed: Given = {}, brief = false): string {
+  const given = Object.entries(inference.given).map(([name, state]) =>
+    Object.hasOwn(typed, name) && typed[name] !== state
+      ? `${name} = ${typed[name]} (${state})`
+      : `${name} = ${state}`,
+  );
   const more = given.length > 10 ? ` and ${given.length - 10} more` : '';
-  const figures = [['ln Z', formatLog(logZ)]];
-  if (logValue !== undefined) figures.push(['ln value', formatLog(logValue)]);
   return [
     given.length > 0 ? printable(`Given ${given.slice(0, 10).join(', ')}${more}`) : '',
     brief ? '' : formatFindings(inference),
-    formatTable([...figures, ['answer', describeMethod(inference)]]),
+    formatTable([...listFigures(inference), ['answer', describeMethod(inference)]]),
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -20,7 +20,7 @@ describe('infer', () => {
     const found = [Object.values(answer.marginals).map(Object.values), answer.logZ];
     expect(greatestError(found, [[truth.marginals[1], truth.marginals[3]], truth.logZ])).toBeLessThan(1e-12);
     expect((await belfry(['infer', model, ...given])).stdout).toMatch(
-      /bronc +yes +81\.1% +█+[^]*exact, by a junction tree/,
+      /bronc +yes +81\.1% +█+[^]*P\(evidence\) +0\.5% \(ln -5\.403\d+\)\nanswer +exact, by a junction tree/,
     );
   });
 

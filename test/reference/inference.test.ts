@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import { expect, it } from 'vitest';
 import { infer } from '../../shared/client/infer.js';
 import { loadModel } from '../../shared/client/load-model.js';
@@ -40,8 +41,8 @@ it.each(readdirSync(referencePath('networks')))(
     }
     const through = async (name) => parseModel(await formatModel(model, name), name);
     for (const name of ['m.bif', 'm.xmlbif', 'm.json'])
-      expect(JSON.stringify(await through(name)) === JSON.stringify(model), name).toBe(true);
-    expect(JSON.stringify((await through('m.uai')).nodes) === JSON.stringify(model.nodes)).toBe(true);
+      expect(isDeepStrictEqual(await through(name), model), name).toBe(true);
+    expect(isDeepStrictEqual((await through('m.uai')).nodes, model.nodes)).toBe(true);
     if (model.variables.some(({ states }) => states.length !== 2)) return;
     expect((await through('m.factors')).factors.map(({ table }) => table)).toEqual(
       model.nodes.map(({ table }) => table),

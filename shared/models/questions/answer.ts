@@ -7,6 +7,8 @@ import type { Question, Task } from './question.js';
 
 export interface Inference extends Answer {
   task: Task;
+  /** Whether the model's weights are probabilities, so that `logZ` is ln P(evidence). */
+  normalised: boolean;
   /** The evidence, with each number replaced by its bin. */
   given: Record<string, string>;
   marginals?: Record<string, Record<string, number>>;
@@ -55,7 +57,7 @@ export function nameSolution(
   question: Question,
   solution: Solution,
 ): Inference {
-  const { task, evidence, query = [...variables.keys()] } = question;
+  const { task, normalised, evidence, query = [...variables.keys()] } = question;
   const { method, exact, converged, iterations, residual, largestCluster, logZ, logValue } = solution;
   const { marginals, states, joint } = solution;
   const namesOf = (list: readonly number[]): string[] => list.map((variable) => variables[variable].name);
@@ -74,6 +76,7 @@ export function nameSolution(
       [...variables.keys()].filter((variable) => evidence[variable] >= 0),
       evidence,
     ),
+    normalised,
     logZ,
     logValue,
     assignment: states && assign(query, states),

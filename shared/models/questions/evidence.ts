@@ -2,7 +2,7 @@
 import { cellEncoder } from '../../data/cells.js';
 import { findName } from '../../data/names.js';
 import type { Variable } from '../../data/variable.js';
-import { InputError, isInputError, messageOf, quote } from '../../errors.js';
+import { InputError, isInputError, messageOf, quote, unknownName } from '../../errors.js';
 import { Scanner, UaiScanner } from '../formats/scanner.js';
 
 export type Given = Readonly<Record<string, string | number | boolean>>;
@@ -20,7 +20,11 @@ function findState(variable: Variable, value: string, warn: (message: string) =>
   const { name, states, other } = variable;
   if (states.includes(value)) return states.indexOf(value);
   const code = cellEncoder(variable, { ignoreCase: true })(value);
-  if (code < 0 || code >= states.length) return findName(states, value, 'state', `of ${quote(name)}`);
+  if (code < 0 || code >= states.length) {
+    if (!variable.binEdges) return findName(states, value, 'state', `of ${quote(name)}`);
+    const { message } = unknownName('state', value, states, `of ${quote(name)}`);
+    throw new InputError(`${message} Or give a number, with a point for decimals.`);
+  }
   if (states[code] === other)
     warn(`${quote(name)} has no state ${quote(value)}, so that counts as ${quote(other)}.`);
   return code;

@@ -21,6 +21,8 @@ export interface QuestionOptions extends Omit<MethodOptions, 'clusterGraph'> {
 
 export interface Question {
   task: Task;
+  /** Whether the model's weights are probabilities. */
+  normalised: boolean;
   evidence: Int32Array;
   /** Without it, every variable is wanted. */
   query?: number[];
@@ -43,7 +45,7 @@ function checkCombination({ task, query, method, maxCluster, clusterGraph }: Que
 
 export async function readQuestion(
   files: Files,
-  { variables }: Model,
+  { kind, variables }: Model,
   asked: QuestionOptions,
   warn: (message: string) => void,
 ): Promise<Question> {
@@ -61,6 +63,7 @@ export async function readQuestion(
         ).readClusterGraph(files, asked.clusterGraph, findVariable);
   return {
     task,
+    normalised: kind !== 'markov-net',
     evidence: states,
     query: asked.query?.length ? [...new Set(asked.query.map(findVariable))] : undefined,
     options: { method, maxCluster, maxMemory, maxIterations, tolerance, damping, clusterGraph },
