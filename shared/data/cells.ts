@@ -64,10 +64,6 @@ export function missingTest({ missing = [], ignoreCase }: CellRules): (text: str
   return (text) => keys.has(keyOf(text));
 }
 
-export function isMissing(text: string, rules: CellRules): boolean {
-  return missingTest(rules)(text);
-}
-
 function findBin(edges: readonly number[], value: number): number {
   let bin = 0;
   for (let edge = 0; edge < edges.length; edge++) bin += Number(value >= edges[edge]);

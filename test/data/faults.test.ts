@@ -12,6 +12,7 @@ const ARFF = '@relation r\n@attribute a {x,y}\n@attribute b real\n@data\n';
 it.each([
   ['nothing', '', /^table is empty: line 1.*Give a table/],
   ['blank lines', '\ufeff\n \r\n', /is empty/],
+  ['endless blank lines', many('\n', 300_000), /line 100002: no table has begun/],
   ['an empty JSON array', '[]', /is empty/],
   ['a header alone', 'a,b\n', /no rows.*--no-header/],
   [

@@ -9,7 +9,7 @@ import { EMPTY_ROWS_NOTICE } from './delimited.js';
 import { deliverRows, type Reader, type Source } from './reader.js';
 import { unescapeText, Workbook, type Sheet } from './workbook.js';
 
-export interface XlsxDetails {
+interface XlsxDetails {
   sheet: Sheet;
   /** The table's first column, from 0, and its first row of data as Excel numbers it. */
   left: number;

@@ -51,7 +51,7 @@ function medianOf(run: readonly Bucket[]): number {
   return (run.find(({ count }) => (below -= count) <= 0) ?? run[0]).low;
 }
 
-export function binLabels(edges: readonly number[]): string[] {
+function binLabels(edges: readonly number[]): string[] {
   if (edges.length === 0) return ['any'];
   const inner = edges.slice(1).map((edge, at) => `${edges[at]}..${edge}`);
   return [`<${edges[0]}`, ...inner, `>=${edges[edges.length - 1]}`];

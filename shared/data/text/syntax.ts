@@ -12,6 +12,7 @@ import { RecordTokenizer, type Syntax, type TextRecord } from './tokenizer.js';
 const FEWEST_ROWS = 8;
 const SAMPLE_CELLS = 20_000;
 const MOST_ROWS = 1000;
+const MOST_BLANK_LINES = 100_000;
 
 export interface Sample {
   syntax: Syntax;
@@ -34,7 +35,7 @@ interface Head {
 async function trySyntax({ source, bytes, isWhole, start }: Head, syntax: Syntax): Promise<Sample> {
   const tokenizer = new RecordTokenizer(syntax, decoderOf(source.coding));
   const sample: Sample = { syntax, records: [], end: start, bytes, strayQuotes: 0, notices: [] };
-  let [rows, cells] = [0, 0];
+  let [rows, cells, blanks] = [0, 0, 0];
   const isEnough = (): boolean => rows >= MOST_ROWS || (rows >= FEWEST_ROWS && cells >= SAMPLE_CELLS);
   try {
     for await (const input of tokenizer.feed([bytes.subarray(start.offset)], isWhole)) {
@@ -44,6 +45,8 @@ async function trySyntax({ source, bytes, isWhole, start }: Head, syntax: Syntax
         const isRow = !isBlank(record.cells);
         if (isRow || !isBlank(records.at(-1)?.cells ?? [])) records.push({ ...record, ...end });
         if (isRow) [rows, cells] = [rows + 1, cells + record.cells.length];
+        else if (++blanks > MOST_BLANK_LINES)
+          throw new RecordFault('no table has begun by here. Remove the blank lines');
       }
       if (isEnough()) break;
     }
