@@ -52,32 +52,39 @@ test.each([
 );
 
 test('a small network that can be drawn with no crossing is, and one that cannot is counted', () => {
-  const crossingsOf = (vertices, ends) => {
+  const crossingsOf = (vertices, ends, aspect) => {
     const edges = ends.map(([from, to]) => ({ from, to, direction: 'compelled' }));
-    return countCrossings(
-      layOutInLayers(Array(vertices).fill({ width: 150, height: 70 }), edges, 100).routes,
-    );
+    const { routes } = layOutInLayers(Array(vertices).fill({ width: 150, height: 70 }), edges, aspect);
+    // Crossings are counted on layers that run from left to right.
+    expect(routes.every(([start, bend]) => start.y === bend.y && start.x < bend.x)).toBe(true);
+    return countCrossings(routes);
   };
   // The network of examples/commutes.csv.
   expect(
-    crossingsOf(9, [
-      [3, 6],
-      [3, 4],
-      [5, 6],
-      [1, 2],
-      [6, 7],
-      [0, 1],
-      [1, 3],
-      [7, 8],
-      [1, 5],
-    ]),
+    crossingsOf(
+      9,
+      [
+        [3, 6],
+        [3, 4],
+        [5, 6],
+        [1, 2],
+        [6, 7],
+        [0, 1],
+        [1, 3],
+        [7, 8],
+        [1, 5],
+      ],
+      100,
+    ),
   ).toBe(0);
+  // In two complete layers, each pair on the left crosses once for each pair on the right.
   expect(
     crossingsOf(
       6,
       [0, 1, 2].flatMap((from) => [3, 4, 5].map((to) => [from, to])),
+      1,
     ),
-  ).toBeGreaterThan(0);
+  ).toBe(9);
 });
 
 test('a hub has its neighbours on both sides', () => {
