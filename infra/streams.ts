@@ -69,8 +69,7 @@ export function addStreams(scope: Construct, parts: Parts): void {
   })
     .allowObjects(['Get'], ...inStream('state.json'))
     .allowObjects(['Put'], ...inStream('tickets/'))
-    .allow(['states:StartExecution'], [stateMachineArn])
-    .allow(['states:DescribeExecution'], [executionsArn]);
+    .allow(['states:StartExecution'], [stateMachineArn]);
   const detail = {
     bucket: { name: [parts.bucket.bucketName] },
     object: { key: [{ wildcard: 'streams/*/incoming/*' }] },

@@ -42,12 +42,7 @@ async function change(stream: Stream, changes: Partial<StreamState>): Promise<Ne
 /** An owner comes here after it lets go, so no ticket is left behind by an execution that leaves it the work. */
 async function takeOver(stream: Stream, { execution, stateMachine, turn }: StreamEvent): Promise<Next> {
   const { bucket, keys, state } = stream;
-  // Triggers count on the execution that is named after this version, so it may not leave without changing it.
-  const hasWork =
-    execution === stream.label ||
-    state.round ||
-    state.commit ||
-    (await listTickets(bucket, keys, 1)).length > 0;
+  const hasWork = state.round || state.commit || (await listTickets(bucket, keys, 1)).length > 0;
   if (!hasWork || (await isOwnerRunning(stream))) return 'done';
   if (turn < MOST_TURNS) return change(stream, { owner: { execution, stateMachine } });
   await new Executions(stateMachine).start(`${keys.name}-${shortHash(execution)}`, { stream: keys.name });

@@ -18,8 +18,8 @@ const MOST_FAILURES = 3;
 export type JobOutcome = Pick<CloudStatus, 'state' | 'error'>;
 
 export async function beginRound(stream: Stream, groups: Arrival[][]): Promise<void> {
-  const { bucket, keys } = stream;
-  const jobId = `stream-${stream.label}`;
+  const { bucket, keys, state } = stream;
+  const jobId = `stream-${keys.name}-${state.id}-${state.version}`;
   const base = (await bucket.head(keys.model))?.etag;
   await stream.change({ groups, round: { jobId, startedAt: new Date().toISOString(), base } });
 }

@@ -66,11 +66,6 @@ export class Stream {
     return found && new Stream(bucket, keys, found.value, found.etag);
   }
 
-  /** A name for this version that is fit for an execution. */
-  get label(): string {
-    return `${this.keys.name}-${this.state.id}-${this.state.version}`;
-  }
-
   /** Writes the next version, unless someone else has. Either way, open the stream again to go on. */
   async change(changes: Partial<StreamState>): Promise<void> {
     const next = {

@@ -6,7 +6,7 @@ import { PARALLEL_REQUESTS } from '../../engine/aws/clients.js';
 import type { Executions } from '../../engine/aws/executions.js';
 import { candidateKeys } from '../../engine/aws/trigger.js';
 import { streamOf, type Arrival, type StreamKeys } from './layout.js';
-import { readJson, Stream } from './state.js';
+import { readJson, type Stream } from './state.js';
 
 /** The most tickets in one claim, which bounds the stream's state and each commit. */
 export const MOST_CLAIMED = 100;
@@ -23,10 +23,7 @@ export async function writeTicket(
   return name;
 }
 
-/**
- * The work of the stream trigger. The ticket is written before the state is read, so the execution that is
- * named after that state has yet to look for tickets. A burst of events therefore needs only that one.
- */
+/** The work of the stream trigger. The ticket is written first, so whoever runs next will find it. */
 export async function announce(
   bucket: Bucket,
   executions: Executions,
@@ -35,14 +32,9 @@ export async function announce(
   const objects = candidateKeys(eventKey);
   const keys = objects.map(streamOf).find((found) => found !== undefined);
   if (!keys || !(await bucket.head(keys.state))) return undefined;
-  const ticket = await writeTicket(bucket, keys, objects);
-  const shared = (await Stream.open(bucket, keys))?.label;
-  if (shared === undefined) return undefined;
-  const input = { stream: keys.name };
-  if ((await executions.start(shared, input)) || (await executions.describe(shared))?.status === 'RUNNING')
-    return shared;
-  await executions.start(`${keys.name}-${ticket}`, input);
-  return `${keys.name}-${ticket}`;
+  const execution = `${keys.name}-${await writeTicket(bucket, keys, objects)}`;
+  await executions.start(execution, { stream: keys.name });
+  return execution;
 }
 
 export async function listTickets(bucket: Bucket, keys: StreamKeys, most: number): Promise<string[]> {
