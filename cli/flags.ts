@@ -1,7 +1,8 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import * as z from 'zod';
 import { flagOf, jobOptions, metaOf, type OptionMeta } from '../shared/options.js';
 import { tableOptions } from '../shared/data/options.js';
+import { addPair, splitList } from './flag-values.js';
 
 /** The schema inside any `optional` and `default`. */
 function unwrap(schema: z.core.$ZodType): z.core.$ZodType {
@@ -12,22 +13,6 @@ function takes(schema: z.core.$ZodType, kind: typeof z.ZodNumber | typeof z.ZodA
   return (
     schema instanceof kind || (schema instanceof z.ZodUnion && schema.options.some((one) => takes(one, kind)))
   );
-}
-
-/** Splits at commas; `\,` is a comma within a name. */
-function splitList(text: string): string[] {
-  return text.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ','));
-}
-
-function addPair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  // A name that holds "=" is written with "\=". A value may hold it freely, as in size=>=5.
-  const at = text.search(/(?<!\\)=/);
-  if (at < 0) throw new InvalidArgumentError('Write it as NAME=VALUE.');
-  const [name, value] = [text.slice(0, at).replaceAll('\\=', '='), text.slice(at + 1)];
-  if (Object.hasOwn(earlier, name) && earlier[name] !== value) {
-    throw new InvalidArgumentError(`${name} was already given as ${earlier[name]}.`);
-  }
-  return { ...earlier, [name]: value };
 }
 
 /** Text becomes the type that the schema wants where it can. Validation is left to the schema. */

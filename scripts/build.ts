@@ -10,14 +10,8 @@ import { embedHighs } from './embed-highs.js';
 import { collectNotices } from './notices.js';
 
 const STAMP = 'dist/build-id';
-/**
- * Development dependencies that the product imports are bundled: that halves the command's start-up time,
- * keeps the install small, and holds the AWS SDK to a version that runs on Node 20. So is zod, which is a
- * dependency only for its types.
- */
-const INLINED = ['zod'];
-
-const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
+// All that the product imports is bundled. That halves the command's start-up time, keeps the install small, and
+// holds the AWS SDK to a version that runs on Node 20. zod is a dependency only for its types.
 const common = {
   bundle: true,
   platform: 'node',
@@ -51,7 +45,6 @@ function bundlePackage(): Promise<{ metafile: Metafile }> {
     entryPoints: { cli: 'cli/main.ts', index: 'shared/index.ts', worker: 'shared/client/worker.ts' },
     outdir: 'dist',
     splitting: true,
-    external: Object.keys(manifest.dependencies).filter((name) => !INLINED.includes(name)),
   });
 }
 

@@ -3,6 +3,7 @@ import type { DataRecord } from '../data/records.js';
 import { runLocally, type LocalRun } from '../engine/local/run.js';
 import type { CommonSummary } from '../engine/plan.js';
 import type { Observer } from '../engine/status.js';
+import { checkFormat } from '../models/files.js';
 import type { Model } from '../models/model.js';
 import { buildRequest, type Data } from './inputs.js';
 import { checkOutput, deliver, type Delivery } from './outputs.js';
@@ -48,6 +49,7 @@ export async function runJob<Name extends ProgramName>(
   const program = await loadProgram(algorithm);
   const job = { program, ...(await buildRequest(program, data, options)) };
   if (control.output !== undefined) await checkOutput(control.output, job.request.input);
+  if (program.modelKind && control.output) checkFormat(program.modelKind as Model['kind'], control.output);
   const result = control.cloud
     ? (await import('./cloud/run.js')).runInCloud(job, control)
     : runHere(job, control);

@@ -136,6 +136,8 @@ export interface Program<Schema extends z.ZodObject = z.ZodObject, Summary exten
   readonly description: string;
   /** A strict object that includes `jobOptions`. */
   readonly options: Schema;
+  /** For a learner, the kind of model that it writes. */
+  readonly modelKind?: string;
   /** Every stage that `plan` may run. */
   readonly stages: readonly AnyStage[];
   plan(job: Job<z.output<Schema>>): Promise<Outcome<Summary>>;

@@ -46,6 +46,11 @@ describe.concurrent('a fault in the input', () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining('Cannot write good.csv/model.json')]);
   });
 
+  it('refuses a format that cannot hold the model, before it reads the data', async () => {
+    const { code, stderr } = await run('learn tree-mixture ragged.csv -o mixture.bif');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('BIF cannot hold a tree-mixture')]);
+  });
+
   it('refuses to write over its own input', async () => {
     scratch.write('own.csv', 'a,b\nx,y\n');
     const { code, stderr } = await run('learn chow-liu own.csv -o ./own.csv');

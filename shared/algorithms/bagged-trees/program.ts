@@ -92,6 +92,7 @@ const bagTrees: Stage<
 
 const definition = {
   name: 'bagged-trees',
+  modelKind: 'tree-mixture',
   description: 'learn an average of trees, each from a resample of the rows',
   stages: [...tableStages, ...rowStages, bagTrees],
   options: z.strictObject({

@@ -20,6 +20,7 @@ import { findTileForests, tileStages } from './tile-forests.js';
 
 const definition = {
   name: 'chow-liu',
+  modelKind: 'bayes-net',
   description: 'learn the best tree of dependencies between the columns',
   stages: [...tableStages, ...tileStages, ...mergeStages],
   options: z.strictObject({

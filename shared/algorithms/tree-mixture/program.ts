@@ -39,6 +39,7 @@ const strength = (description: string): z.ZodOptional<z.ZodNumber> =>
 
 const definition = {
   name: 'tree-mixture',
+  modelKind: 'tree-mixture',
   description: 'learn a mixture of trees by EM: the best fit to the data as a whole',
   stages: [...tableStages, ...rowStages, iterateStage, validateStage],
   options: z.strictObject({
