@@ -3,7 +3,7 @@ import { learnAndTest, percent } from '../support/hoeffding.js';
 import type { Figure, Results } from '../support/results.js';
 import { batchTreeAccuracy, SCIKIT_LEARN, spectraCsv } from '../support/stream-peers.js';
 
-const BY_ROWS = [125_000, 250_000, 625_000, 1_250_000].map((rows) => ({ rows, bands: 60 }));
+const BY_ROWS = [125_000, 250_000, 1_250_000].map((rows) => ({ rows, bands: 60 }));
 const BY_BANDS = [15, 9, 7].map((bands) => ({ rows: 125_000, bands }));
 
 export default async function run(): Promise<Results> {
