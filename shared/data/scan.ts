@@ -3,7 +3,7 @@
  * so a folder of any size takes one superstep. A second is needed only where a quoted line break straddles
  * two tasks, or a JSON record far down brings a new column.
  */
-import type { FileInfo, Files, Job, Stage } from '../engine/contract.js';
+import type { AnyStage, FileInfo, Files, Job, Stage } from '../engine/contract.js';
 import { InputError } from '../errors.js';
 import { describeShare, recount, settleVerdicts, type Describer, type Verdict } from './describe-columns.js';
 import type { DelimitedDetails } from './formats/delimited.js';
@@ -53,7 +53,7 @@ const trace: Stage<Range, Reading, Trace | undefined> = {
 };
 
 /** The stages that a program lists in order to read tables. */
-export const tableStages = [scan, trace, recount];
+export const tableStages: AnyStage[] = [scan, trace, recount];
 
 async function openFirst(files: Files, listed: FileInfo[], options: ReadOptions): Promise<Reading['first']> {
   for (const file of listed) {

@@ -21,6 +21,7 @@ import { searchStage } from './search.js';
 
 const definition = {
   name: 'bayes-net',
+  modelKind: 'bayes-net',
   description: 'learn the best network of dependencies, with a proof where one can be had',
   stages: [...tableStages, ...enumerationStages, growStage, searchStage, countFamilies],
   options: bayesNetOptions,

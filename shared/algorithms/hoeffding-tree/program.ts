@@ -223,6 +223,7 @@ async function plan(job: Job<TreeOptions>) {
 
 export default defineProgram({
   name: 'hoeffding-tree',
+  modelKind: 'hoeffding-tree',
   description: 'learn a decision tree that can go on learning as rows arrive',
   stages: [...tableStages, listWords, learnBatch],
   options: treeOptions,
