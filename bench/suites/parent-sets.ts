@@ -1,10 +1,7 @@
-// The large enumerations against their reference lists, and what the whole of Hepar II would take.
+// The large enumerations against their reference lists.
 import assert from 'node:assert/strict';
-import { availableParallelism } from 'node:os';
 import { compareSets, expectedSets, timeParentSets } from '../support/parent-sets.js';
 import type { Figure, Results } from '../support/results.js';
-
-const SAMPLING_SECONDS = 60;
 
 function enumerate(name: string, title: string, flags: (string | number)[] = []): Figure[] {
   const { lists, summary, seconds, peakMegabytes } = timeParentSets(name, flags, 1);
@@ -23,22 +20,6 @@ function enumerate(name: string, title: string, flags: (string | number)[] = [])
   ];
 }
 
-/** Runs the first tasks, whose random probes estimate the work left, and scales their time by that. */
-function estimateHepar(): Figure[] {
-  type Stopped = { nodesVisited: number; nodesLeft: number; workDone: number; workLeft: number };
-  const workers = Math.min(2, availableParallelism());
-  const flags = ['--time-limit', SAMPLING_SECONDS, '--workers', workers];
-  const { summary, seconds } = timeParentSets<Stopped>('hepar2-4000', flags, 1);
-  const hours = ((workers * seconds) / 3600) * (1 + summary.workLeft / summary.workDone);
-  return [
-    {
-      name: 'All parent sets, hepar2-4000: estimated nodes',
-      value: summary.nodesVisited + summary.nodesLeft,
-    },
-    { name: 'All parent sets, hepar2-4000: estimated time', value: hours, unit: 'core-hours' },
-  ];
-}
-
 export default async function run(): Promise<Results> {
   return {
     figures: [
@@ -46,7 +27,6 @@ export default async function run(): Promise<Results> {
         enumerate(name, `All parent sets, ${name}`),
       ),
       ...enumerate('hepar2-4000', 'Parent sets to 5 parents, hepar2-4000', ['--max-parents', 5]),
-      ...estimateHepar(),
     ],
   };
 }

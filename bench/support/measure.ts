@@ -50,8 +50,13 @@ export interface ProcessTiming {
 /** The median wall time of a whole process and its greatest resident memory, as `wait4` reports them. */
 export function timeProcess(command: readonly string[], runs = 3, input?: string): ProcessTiming {
   const report = cachePath(`timing-${process.pid}.json`);
-  // These settings, where a machine has them, hold OpenBLAS to a slow kernel.
-  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+  // These settings, where a machine has them, hold OpenBLAS to a slow kernel and pad every start of Node.
+  const env = {
+    ...process.env,
+    OPENBLAS_CORETYPE: undefined,
+    OPENBLAS_L2_SIZE: undefined,
+    NODE_EXTRA_CA_CERTS: undefined,
+  };
   const timings = Array.from({ length: runs }, () => {
     const args = ['bench/support/timed.py', report, ...command];
     const { status, stdout, stderr } = spawnSync('python3', args, {
