@@ -1,6 +1,7 @@
 """All posterior marginals by pyAgrum's LazyPropagation. Arguments: MODEL EVIDENCE RUNS THREADS."""
 
 import json
+import multiprocessing
 import resource
 import statistics
 import sys
@@ -31,8 +32,6 @@ def posteriors(targets, count):
 def solve(groups, count):
     start, marginals = time.perf_counter(), []
     for targets in groups:
-        if time.perf_counter() - start > PATIENCE_SECONDS:
-            raise TimeoutError(f"not done in {PATIENCE_SECONDS} s")
         marginals += posteriors(targets, count)
     return time.perf_counter() - start, marginals
 
@@ -44,15 +43,23 @@ def race(groups, counts, repeats):
     return {"seconds": seconds[best], "threads": best, "marginals": results[best][0][1]}
 
 
-counts = [int(count) for count in threads.split(",")]
-try:
-    answer = race([nodes], counts, runs)
-except Exception as error:  # pyAgrum raises a bare Exception for std::bad_alloc.
-    if not isinstance(error, MemoryError) and "bad_alloc" not in str(error):
-        raise
-    remark = f"all at once needs over {GIGABYTES} GB, so one variable at a time"
+def answer(counts):
     try:
-        answer = {**race([[node] for node in nodes], counts[-1:], 1), "remark": remark}
-    except Exception as second:
-        answer = {"failure": f"{remark}: {second}"}
-print(json.dumps(answer))
+        return race([nodes], counts, runs)
+    except Exception as error:  # pyAgrum raises a bare Exception for std::bad_alloc.
+        if not isinstance(error, MemoryError) and "bad_alloc" not in str(error):
+            raise
+        remark = f"all at once needs over {GIGABYTES} GB, so one variable at a time"
+        try:
+            return {**race([[node] for node in nodes], counts[-1:], 1), "remark": remark}
+        except Exception as second:
+            return {"failure": f"{remark}: {second}"}
+
+
+# One call into pyAgrum can run for many minutes and cannot be interrupted, so it runs in a child.
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    result = pool.apply_async(answer, [[int(count) for count in threads.split(",")]])
+    try:
+        print(json.dumps(result.get(PATIENCE_SECONDS)))
+    except multiprocessing.TimeoutError:
+        print(json.dumps({"failure": f"no answer in {PATIENCE_SECONDS} s and {GIGABYTES} GB"}))

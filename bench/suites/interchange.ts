@@ -14,6 +14,7 @@ export default async function (): Promise<Results> {
   const { loadModel, saveModel, compileModel } = await loadBelfry();
   const files = readdirSync(referencePath('networks'));
   const worst = { bif: 0, bifxml: 0 };
+  const unsolved: Figure[] = [];
   for (const file of files) {
     const model = await loadModel(referencePath('networks', file));
     const { marginals } = compileModel(model, { method: 'exact' }).marginals();
@@ -21,7 +22,10 @@ export default async function (): Promise<Results> {
       const path = cachePath(`interchange.${extension}`);
       await saveModel(model, path);
       const { answer } = runPeer<PyAgrumAnswer>(pyAgrumCommand(path, [], 1, [1]));
-      if (answer.failure) throw new Error(`pyAgrum did not solve ${file}: ${answer.failure}.`);
+      if (answer.failure) {
+        unsolved.push({ name: `pyAgrum read ${file} but did not solve it`, value: answer.failure });
+        break;
+      }
       const difference = greatestDifference(marginals, answer.marginals);
       if (!(difference <= PYAGRUM_TOLERANCE))
         throw new Error(`As .${extension}, ${file} differs by ${difference}.`);
@@ -29,8 +33,8 @@ export default async function (): Promise<Results> {
     }
   }
   const figureOf = ([extension, value]: [string, number]): Figure => ({
-    name: `Greatest difference in a marginal when pyAgrum reads ${files.length} networks from .${extension}`,
+    name: `Greatest difference in a marginal when pyAgrum reads ${files.length - unsolved.length} networks from .${extension}`,
     value,
   });
-  return { figures: Object.entries(worst).map(figureOf) };
+  return { figures: [...Object.entries(worst).map(figureOf), ...unsolved] };
 }
