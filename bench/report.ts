@@ -39,7 +39,7 @@ function drawChart(shown: readonly Race[]): string {
   const bars = shown.map((race, at) => {
     const [y, ratio, target] = [32 + row * at, headlineOf(race), race.target ?? 1];
     return (
-      `<text x="${left - 8}" y="${y + 12}" text-anchor="end">${escape(`${race.work}: ${race.peer.split(/[ ,]/)[0]}`)}</text>` +
+      `<text x="${left - 8}" y="${y + 12}" text-anchor="end">${escape(`${race.work}: ${race.peer.replace(/^the /, '').split(/[ ,]/)[0]}`)}</text>` +
       `<path d="M${left} ${y + 8}H${x(ratio)}" stroke="${isMissed(race) ? '#d9822b' : '#2b6cb0'}" stroke-width="14"/>` +
       `<path d="M${x(target)} ${y - 2}v20" stroke="#000" stroke-width="2"/>` +
       `<text x="${x(Math.max(ratio, target)) + 6}" y="${y + 12}">${short(ratio, 2)}×</text>`
