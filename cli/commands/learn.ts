@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { learnerNames, loadProgram } from '../../shared/algorithms/registry.js';
 import type { Program } from '../../shared/engine/contract.js';
+import { describeLoss, isArtifactName } from '../../shared/models/files.js';
 import type { Model } from '../../shared/models/model.js';
 import { describeModel } from '../../shared/report/text.js';
 import { addExample, printResult } from '../command.js';
@@ -31,12 +32,16 @@ async function learn(program: Program, data: string[], flags: JobFlags, command:
   const result =
     (await pipes?.learnFromPipe(program, data, flags)) ?? (await runJobCommand(program, data, flags));
   if (!result || output === undefined || output === '-') return;
-  printResult(flags, result.summary, () => {
-    const model = JSON.parse(String(result.output?.bytes)) as Model;
-    return `${describeModel(model, { brief: true })}\n\n${formatSummary(tidy(result.summary))}`;
-  });
-  if (!flags.json)
-    new Reporter(flags.quiet).hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);
+  const reporter = new Reporter(flags.quiet);
+  const model = (): Model => JSON.parse(String(result.output?.bytes)) as Model;
+  const loss = !isArtifactName(output) && describeLoss(model(), output);
+  if (loss) reporter.onWarning(loss);
+  printResult(
+    flags,
+    result.summary,
+    () => `${describeModel(model(), { brief: true })}\n\n${formatSummary(tidy(result.summary))}`,
+  );
+  if (!flags.json) reporter.hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);
 }
 
 export async function configure(command: Command): Promise<void> {

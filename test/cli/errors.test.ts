@@ -86,6 +86,16 @@ it('learns from a pipe to a gzipped file, and leaves no temporary one', async ()
   expect(JSON.parse(gunzipSync(readFileSync(scratch.path('deep/model.json.gz')))).formatVersion).toBe(1);
 });
 
+it('warns where the format of a learned model drops its names', async () => {
+  expect((await run('learn chow-liu good.csv -o model.uai --json')).stderr).toContain('UAI holds no names');
+});
+
+it('says that a job is unknown here, where there is no stack to ask', async () => {
+  const env = { AWS_REGION: undefined, AWS_DEFAULT_REGION: undefined, AWS_CONFIG_FILE: scratch.path('none') };
+  const { code, stderr } = await run('status nope', { env });
+  expect([code, stderr]).toEqual([2, expect.stringContaining('There is no unfinished job nope here')]);
+});
+
 it('takes a closed pipe for no error', async () => {
   const child = spawn(process.execPath, [CLI, 'learn', 'chow-liu', scratch.path('good.csv'), '-o', '-']);
   child.stdout.destroy();

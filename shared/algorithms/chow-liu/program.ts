@@ -75,7 +75,9 @@ export default defineProgram({
         : findName(names, options.root, 'column', `for --root in ${job.input[0]}`);
     const missing = table.missing.reduce((sum, count) => sum + count, 0);
     if (missing > 0)
-      job.warn(`${missing} cells are missing. Each pair of columns is counted on the rows that have both.`);
+      job.warn(
+        `${missing} ${missing === 1 ? 'cell is' : 'cells are'} missing. Each pair of columns is counted on the rows that have both.`,
+      );
 
     const forests = await findTileForests(job, table, options);
     const forest = await job.get(await mergeForests(job, forests, variables.length, options));

@@ -1,12 +1,13 @@
 import pMap from 'p-map';
+import { explained } from '../../engine/aws/aws-errors.js';
 import { PARALLEL_REQUESTS } from '../../engine/aws/clients.js';
 import { reconcile } from '../../engine/aws/ending.js';
 import type { CloudStatus } from '../../engine/aws/job-record.js';
 import { JOB_ID } from '../../engine/request.js';
-import { InputError } from '../../errors.js';
+import { InputError, isInputError } from '../../errors.js';
 import type { JobResult, RunControl } from '../run-job.js';
 import { collect, restart } from './run.js';
-import { withStack, type Deployment } from './stack.js';
+import { findStack, withStack, type Deployment } from './stack.js';
 import { awaitAdmission, cancelInCloud, failureOf, watchJob, withLiveProgress } from './watch.js';
 
 async function findJob(stack: Deployment, jobId: string): Promise<CloudStatus> {
@@ -17,6 +18,19 @@ async function findJob(stack: Deployment, jobId: string): Promise<CloudStatus> {
   throw new InputError(
     `There is no job ${jobId} here or on the stack ${stack.name}. "belfry jobs" lists them.`,
   );
+}
+
+/** For a call that has looked on this machine first, so that a mistyped id does not read as a fault of AWS alone. */
+async function withJob<T>(
+  jobId: string,
+  stackName: string | undefined,
+  work: (stack: Deployment, status: CloudStatus) => Promise<T>,
+): Promise<T> {
+  const stack = await findStack(stackName).catch((error: unknown) => {
+    if (!isInputError(error)) throw error;
+    throw new InputError(`There is no unfinished job ${jobId} here, and no stack to ask. ${error.message}`);
+  });
+  return explained(async () => work(stack, await findJob(stack, jobId)));
 }
 
 export async function listOn(stack: Deployment): Promise<CloudStatus[]> {
@@ -36,11 +50,11 @@ export function listCloudJobs(stackName?: string): Promise<CloudStatus[]> {
 }
 
 export function cloudJobStatus(jobId: string, stackName?: string): Promise<CloudStatus> {
-  return withStack(stackName, async (stack) => withLiveProgress(stack, await findJob(stack, jobId)));
+  return withJob(jobId, stackName, withLiveProgress);
 }
 
 export function cancelCloudJob(jobId: string, stackName?: string): Promise<CloudStatus> {
-  return withStack(stackName, async (stack) => cancelInCloud(stack, await findJob(stack, jobId)));
+  return withJob(jobId, stackName, cancelInCloud);
 }
 
 /** Restarts a job if it has stopped short, and leaves any other as it is. */
