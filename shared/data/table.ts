@@ -1,3 +1,4 @@
+import { sumOf } from '../kernels/ranges.js';
 import type { Context, Job, Ref } from '../engine/contract.js';
 import { InputError, quote } from '../errors.js';
 import { allocateCodes, type Codes } from '../kernels/codes.js';
@@ -27,6 +28,12 @@ export interface Table extends EncodedTable {
   variables: Variable[];
   /** The number of missing cells of each variable. */
   missing: number[];
+}
+
+/** Tells the user how many cells are missing, if any are, and how a learner treats them. */
+export function warnOfMissingCells(job: Job, table: Table, treatment: string): void {
+  const cells = sumOf(table.missing);
+  if (cells > 0) job.warn(`${cells} ${cells === 1 ? 'cell is' : 'cells are'} missing. ${treatment}`);
 }
 
 /** Reads a table and says what each column would become. */

@@ -1,6 +1,6 @@
 /** Small folds over the entries of an array from `start` up to `end`. */
 
-export function sumOf(values: Float64Array, start = 0, end = values.length): number {
+export function sumOf(values: ArrayLike<number>, start = 0, end = values.length): number {
   let sum = 0;
   for (let at = start; at < end; at++) sum += values[at];
   return sum;

@@ -5,7 +5,7 @@
 import * as z from 'zod';
 import { tableOptions } from '../../data/options.js';
 import { tableStages } from '../../data/scan.js';
-import { ingest } from '../../data/table.js';
+import { ingest, warnOfMissingCells } from '../../data/table.js';
 import { defineProgram, type Ref, type Stage } from '../../engine/contract.js';
 import { TreeGrower, type Tree } from '../../kernels/tree-growth.js';
 import { modelOutput } from '../../models/artifact.js';
@@ -31,7 +31,6 @@ import {
   treeWork,
   type Counted,
 } from '../weighted-trees/shuffle.js';
-import { sumOf } from '../weighted-trees/sums.js';
 import { checkModelSize, nodesOf, normalise } from '../weighted-trees/tables.js';
 import { replicateWeights, sampleEdges } from './sampling.js';
 
@@ -118,9 +117,7 @@ export default defineProgram({
     const table = await ingest(job, job.input, job.options);
     const { variables } = table;
     checkModelSize(variables, trees, '--trees');
-    const missing = sumOf(table.missing);
-    if (missing > 0)
-      job.warn(`${missing} cells are missing. Each pair of columns is counted on the rows that have both.`);
+    warnOfMissingCells(job, table, 'Each pair of columns is counted on the rows that have both.');
 
     const shape = await measureRows(job, table);
     const { data } = await listRows(job, table, shape, {

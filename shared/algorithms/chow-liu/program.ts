@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { findName } from '../../data/names.js';
 import { tableOptions } from '../../data/options.js';
 import { tableStages } from '../../data/scan.js';
-import { ingest } from '../../data/table.js';
+import { ingest, warnOfMissingCells } from '../../data/table.js';
 import { defineProgram } from '../../engine/contract.js';
 import { rootForest } from '../../kernels/spanning-forest.js';
 import { modelOutput } from '../../models/artifact.js';
@@ -73,11 +73,7 @@ export default defineProgram({
       options.root === undefined
         ? 0
         : findName(names, options.root, 'column', `for --root in ${job.input[0]}`);
-    const missing = table.missing.reduce((sum, count) => sum + count, 0);
-    if (missing > 0)
-      job.warn(
-        `${missing} ${missing === 1 ? 'cell is' : 'cells are'} missing. Each pair of columns is counted on the rows that have both.`,
-      );
+    warnOfMissingCells(job, table, 'Each pair of columns is counted on the rows that have both.');
 
     const forests = await findTileForests(job, table, options);
     const forest = await job.get(await mergeForests(job, forests, variables.length, options));

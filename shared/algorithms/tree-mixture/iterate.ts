@@ -7,6 +7,7 @@
  */
 import type { Job, MapContext, Ref, Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { findResponsibilities, portableLog } from '../../kernels/responsibilities.js';
 import { edgelessTree, TreeGrower, type Tree } from '../../kernels/tree-growth.js';
 import { WEIGHT_STEPS } from '../../kernels/weighted-pairs.js';
@@ -21,7 +22,7 @@ import {
   treeWork,
   type Counted,
 } from '../weighted-trees/shuffle.js';
-import { addScaled, sumOf } from '../weighted-trees/sums.js';
+import { addScaled } from '../weighted-trees/sums.js';
 import { normalise } from '../weighted-trees/tables.js';
 import {
   edgePenaltyOf,

@@ -1,11 +1,11 @@
 /** A mixture while it is being learned: its trees, and the prior that smooths them. */
 import type { Context, Ref } from '../../engine/contract.js';
 import { Random } from '../../kernels/random.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { portableLog } from '../../kernels/responsibilities.js';
 import type { FeatureSpace } from '../../kernels/sparse-rows.js';
 import { edgelessTree, type Tree } from '../../kernels/tree-growth.js';
 import type { Columns } from '../weighted-trees/rows.js';
-import { sumOf } from '../weighted-trees/sums.js';
 import { heightOf, normalise } from '../weighted-trees/tables.js';
 
 /** A tree with less than this many rows is empty. */

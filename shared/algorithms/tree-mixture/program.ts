@@ -2,9 +2,10 @@
 import * as z from 'zod';
 import { tableOptions } from '../../data/options.js';
 import { tableStages } from '../../data/scan.js';
-import { ingest } from '../../data/table.js';
+import { ingest, warnOfMissingCells } from '../../data/table.js';
 import { defineProgram, type Job } from '../../engine/contract.js';
 import { quote } from '../../errors.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { modelOutput } from '../../models/artifact.js';
 import { FORMAT_VERSION } from '../../models/common.js';
 import { trainingOf, type Training } from '../../models/training.js';
@@ -19,7 +20,6 @@ import {
   shuffleOption,
   type WeightableRows,
 } from '../weighted-trees/rows.js';
-import { sumOf } from '../weighted-trees/sums.js';
 import { checkModelSize, nodesOf } from '../weighted-trees/tables.js';
 import { iterate, iterateStage, withoutValidation } from './iterate.js';
 import { dropEmptied, loadTrees, type Mixture } from './mixture.js';
@@ -133,12 +133,11 @@ export default defineProgram({
     const table = await ingest(job, job.input, options);
     const { variables } = table;
     const mostTrees = checkModelSize(variables, (trees ?? 1) * bags, '--trees or --bags');
-    const missing = sumOf(table.missing);
-    if (missing > 0) {
-      job.warn(
-        `${missing} cells are missing. They are summed out of each row's likelihood, and each pair of columns is counted on the rows that have both.`,
-      );
-    }
+    warnOfMissingCells(
+      job,
+      table,
+      "They are summed out of each row's likelihood, and each pair of columns is counted on the rows that have both.",
+    );
 
     const validation = await findValidation(job, table);
     const shape = await measureRows(job, table);

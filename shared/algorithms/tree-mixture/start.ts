@@ -9,8 +9,8 @@
  * such start is sorted first.
  */
 import type { Job } from '../../engine/contract.js';
+import { sumOf } from '../../kernels/ranges.js';
 import type { WeightableRows } from '../weighted-trees/rows.js';
-import { sumOf } from '../weighted-trees/sums.js';
 import { iterate, withoutValidation, type Step, type Stepped } from './iterate.js';
 import type { Mixture, Settings } from './mixture.js';
 

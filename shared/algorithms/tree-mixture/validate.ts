@@ -3,10 +3,10 @@ import { scanTable } from '../../data/scan.js';
 import type { TableOptions } from '../../data/options.js';
 import { matchTable, type EncodedTable, type Table } from '../../data/table.js';
 import type { Job, Ref, Stage } from '../../engine/contract.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { findResponsibilities } from '../../kernels/responsibilities.js';
 import { WEIGHT_STEPS } from '../../kernels/weighted-pairs.js';
 import type { Block, Columns, WeightableRows } from '../weighted-trees/rows.js';
-import { sumOf } from '../weighted-trees/sums.js';
 import { loadTrees, type Mixture } from './mixture.js';
 
 /** Below this many rows, none can be spared. */

@@ -1,9 +1,3 @@
-export function sumOf(values: ArrayLike<number>): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at];
-  return sum;
-}
-
 export function addScaled(sum: Float64Array, more: Float64Array, factor: number): Float64Array {
   for (let at = 0; at < sum.length; at++) sum[at] += factor * more[at];
   return sum;
