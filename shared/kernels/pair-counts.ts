@@ -1,153 +1,169 @@
+import {
+  BLOCK_PLANES,
+  newPlaneKernel,
+  packPlanes,
+  roundUp,
+  scratchBytes,
+  strideFor,
+  type PlaneKernel,
+} from './bit-planes.js';
 import type { Codes } from './codes.js';
-import { wasm } from './compiled/planes.js';
-import { borrow } from './scratch.js';
-import { Kernel } from './wasm.js';
+import { layOut } from './lists.js';
+import { sumOf } from './ranges.js';
 
-const kernel = new Kernel<{
-  pack(codes: number, words: number, count: number, planes: number): void;
-  countPlanes(planes: number, count: number, words: number, totals: number): void;
-  interleave(planes: number, count: number, words: number, out: number): void;
-  countPairs(
-    left: number,
-    leftCount: number,
-    right: number,
-    rightCount: number,
-    words: number,
-    starts: number,
-    counts: number,
-  ): void;
-}>(wasm);
-
-/** Rows counted at a time: a thousand planes of them stay in a core's cache. */
-const SLAB_ROWS = 4096;
+/** Words of 64 rows counted at a time. */
+const SLAB_WORDS = 64;
 /** Past this many planes a column, pairs of planes cost more than visiting each row once. */
 const MOST_PLANES = 16;
+/** From this many left planes on, it pays to count by tables. */
+const FEWEST_TABLED = 256;
+/** One counter takes fewer rows than this. */
+export const MOST_ROWS = 2 ** 31;
 
-/**
- * Some columns of a table. A column with p planes has the codes 0 to p: the last has no plane, and its
- * counts follow by subtraction.
- */
-export interface PlaneColumns {
-  codes: readonly Codes[];
-  planes: readonly number[];
-}
+/** Fresh memory costs page faults, so the last counter's is kept if it is no larger than this. */
+const MOST_SPARE_BYTES = 2 ** 25;
+let spare: PlaneKernel | undefined;
 
 /** Counts of every pair of a left and a right plane. They are sums over rows, so they add across partitions. */
-export interface PairCounts {
+export interface PairCounts<Counts = Uint32Array | Float64Array> {
   rows: number;
-  leftTotals: Float64Array;
-  rightTotals: Float64Array;
+  leftTotals: Counts;
+  rightTotals: Counts;
   /** One row for each left plane, as long as `rightTotals`. */
-  joint: Float64Array;
+  joint: Counts;
 }
 
 /** Where each column's planes begin, and last their number. */
-export function planeOffsets(planes: readonly number[]): Int32Array {
-  const offsets = new Int32Array(planes.length + 1);
-  planes.forEach((count, column) => (offsets[column + 1] = offsets[column] + count));
-  return offsets;
-}
+export const planeOffsets = (planes: readonly number[]): Int32Array =>
+  layOut(planes.length, (column) => planes[column]);
 
-export function emptyPairCounts(left: readonly number[], right: readonly number[]): PairCounts {
-  const [height, width] = [left, right].map(
-    (planes) => Math.ceil(planeOffsets(planes)[planes.length] / 4) * 4,
-  );
-  return {
-    rows: 0,
-    leftTotals: new Float64Array(height),
-    rightTotals: new Float64Array(width),
-    joint: borrow(height * width).fill(0),
-  };
-}
-
-export function addPairCounts(sum: PairCounts, more: PairCounts): void {
-  sum.rows += more.rows;
-  for (const part of ['leftTotals', 'rightTotals', 'joint'] as const) {
-    const [into, from] = [sum[part], more[part]];
-    for (let at = 0; at < into.length; at++) into[at] += from[at];
+export async function sumPairCounts(parts: AsyncIterable<PairCounts>): Promise<PairCounts> {
+  let sum: PairCounts | undefined;
+  for await (const more of parts) {
+    sum ??= {
+      rows: 0,
+      leftTotals: new Float64Array(more.leftTotals.length),
+      rightTotals: new Float64Array(more.rightTotals.length),
+      joint: new Float64Array(more.joint.length),
+    };
+    sum.rows += more.rows;
+    for (const part of ['leftTotals', 'rightTotals', 'joint'] as const) {
+      const [into, from] = [sum[part], more[part]];
+      for (let at = 0; at < into.length; at++) into[at] += from[at];
+    }
   }
+  if (!sum) throw new Error('There are no counts to sum.');
+  return sum;
 }
 
 /**
- * Adds some rows to `counts`. Where `left` and `right` are one object, only the pairs whose left column
- * comes first are sure to be counted.
+ * Counts the pairs of some left and right columns, a chunk of rows at a time. A column with p planes has the
+ * codes 0 to p: the last has no plane, and its counts follow by subtraction. With no `right`, the columns meet
+ * themselves, and only the pairs whose left column comes first are sure to be counted.
  */
-export function countPairs(left: PlaneColumns, right: PlaneColumns, counts: PairCounts): void {
-  const isNarrow = (side: PlaneColumns): boolean =>
-    side.codes.every((codes) => codes.BYTES_PER_ELEMENT === 1);
-  const meanPlanes = counts.joint.length / (left.codes.length * right.codes.length);
-  if (isNarrow(left) && isNarrow(right) && meanPlanes <= MOST_PLANES ** 2) countOnPlanes(left, right, counts);
-  else countByRows(left, right, counts);
-  counts.rows += left.codes[0].length;
-}
+export class PairCounter {
+  /** An instance of its own, whose memory holds the counts from one chunk to the next. */
+  private readonly kernel = spare ?? newPlaneKernel();
+  private readonly counts: PairCounts<Uint32Array>;
+  private readonly at;
+  private readonly stride: number;
+  private readonly isByPlanes: boolean;
+  private readonly isTabled: boolean;
+  /** The words of each plane that are packed and not yet counted. */
+  private words = 0;
 
-function countOnPlanes(left: PlaneColumns, right: PlaneColumns, counts: PairCounts): void {
-  const { exports } = kernel;
-  const [height, width] = [counts.leftTotals.length, counts.rightTotals.length];
-  const at = kernel.reserve({
-    codes: SLAB_ROWS,
-    left: (height * SLAB_ROWS) / 8,
-    right: (width * SLAB_ROWS) / 8,
-    interleaved: (width * SLAB_ROWS) / 8,
-    starts: 4 * height,
-    leftTotals: 8 * height,
-    rightTotals: 8 * width,
-    joint: 8 * height * width,
-  });
-  const bytes = new Uint8Array(kernel.buffer);
-  const views = (['leftTotals', 'rightTotals', 'joint'] as const).map((part) => {
-    const view = new Float64Array(kernel.buffer, at[part], counts[part].length);
-    if (counts.rows === 0) view.fill(0);
-    else view.set(counts[part]);
-    return { part, view };
-  });
-  const starts = new Int32Array(kernel.buffer, at.starts, height);
-  for (let plane = 0; plane < height; plane++) starts[plane] = left === right ? (plane + 1) & ~3 : 0;
-
-  const rows = left.codes[0].length;
-  for (let from = 0; from < rows; from += SLAB_ROWS) {
-    const length = Math.min(SLAB_ROWS, rows - from);
-    const words = Math.ceil(length / 64);
-    const pack = (side: PlaneColumns, start: number, count: number): number => {
-      let address = start;
-      side.codes.forEach((codes, column) => {
-        bytes.set(length === rows ? codes : codes.subarray(from, from + length), at.codes);
-        exports.pack(at.codes, words, side.planes[column], address);
-        address += 8 * words * side.planes[column];
-      });
-      bytes.fill(0, address, start + 8 * words * count);
-      return start;
+  constructor(
+    private readonly left: readonly number[],
+    private readonly right?: readonly number[],
+  ) {
+    spare = undefined;
+    this.isTabled = sumOf(left) >= FEWEST_TABLED;
+    const sides = [left, right ?? left];
+    const [height, width] = sides.map((planes) => roundUp(sumOf(planes), this.isTabled ? BLOCK_PLANES : 4));
+    this.stride = strideFor(Math.max(height, width));
+    this.isByPlanes =
+      sides.every((planes) => planes.every((count) => count < 2 ** 8)) &&
+      height * width <= MOST_PLANES ** 2 * sides[0].length * sides[1].length;
+    const at = (this.at = this.kernel.reserve({
+      staging: 64 * SLAB_WORDS,
+      left: SLAB_WORDS * this.stride,
+      right: right ? SLAB_WORDS * this.stride : 0,
+      scratch: this.isTabled ? scratchBytes(height) : 0,
+      leftTotals: 4 * height,
+      rightTotals: 4 * width,
+      joint: 4 * height * width,
+    }));
+    const { buffer } = this.kernel;
+    new Uint8Array(buffer).fill(0, at.left, at.joint + 4 * height * width);
+    this.counts = {
+      rows: 0,
+      leftTotals: new Uint32Array(buffer, at.leftTotals, height),
+      rightTotals: new Uint32Array(buffer, at.rightTotals, width),
+      joint: new Uint32Array(buffer, at.joint, height * width),
     };
-    // 255 can only be a column's last code, so the padding is in no plane.
-    bytes.fill(255, at.codes + length, at.codes + SLAB_ROWS);
-    pack(left, at.left, height);
-    const rightPlanes = left === right ? at.left : pack(right, at.right, width);
-    exports.countPlanes(at.left, height, words, at.leftTotals);
-    exports.countPlanes(rightPlanes, width, words, at.rightTotals);
-    exports.interleave(rightPlanes, width, words, at.interleaved);
-    exports.countPairs(at.left, height, at.interleaved, width, words, at.starts, at.joint);
   }
-  for (const { part, view } of views) counts[part].set(view);
-}
 
-function countByRows(left: PlaneColumns, right: PlaneColumns, counts: PairCounts): void {
-  const [leftOffsets, rightOffsets] = [planeOffsets(left.planes), planeOffsets(right.planes)];
-  const total = (side: PlaneColumns, offsets: Int32Array, totals: Float64Array): void =>
-    side.codes.forEach((codes, column) => {
-      for (const code of codes) if (code < side.planes[column]) totals[offsets[column] + code]++;
-    });
-  total(left, leftOffsets, counts.leftTotals);
-  total(right, rightOffsets, counts.rightTotals);
-  const { joint } = counts;
-  const width = counts.rightTotals.length;
-  for (let u = 0; u < left.codes.length; u++) {
-    for (let v = left === right ? u + 1 : 0; v < right.codes.length; v++) {
-      const [first, second] = [left.codes[u], right.codes[v]];
-      const [firstPlanes, secondPlanes] = [left.planes[u], right.planes[v]];
-      const corner = leftOffsets[u] * width + rightOffsets[v];
-      for (let row = 0; row < first.length; row++) {
-        if (first[row] < firstPlanes && second[row] < secondPlanes)
-          joint[corner + first[row] * width + second[row]]++;
+  add(left: readonly Codes[], right: readonly Codes[] = left): void {
+    const { kernel, at, stride } = this;
+    const { length } = left[0];
+    this.counts.rows += length;
+    if (!this.isByPlanes) return this.countByRows(left, right);
+    for (let from = 0; from < length;) {
+      const to = Math.min(length, from + 64 * (SLAB_WORDS - this.words));
+      const pack = (columns: readonly Codes[], planes: readonly number[], start: number): void =>
+        packPlanes(kernel, { columns, planes, from, to }, at.staging, start + stride * this.words, stride);
+      pack(left, this.left, at.left);
+      if (this.right) pack(right, this.right, at.right);
+      this.words += Math.ceil((to - from) / 64);
+      if (this.words === SLAB_WORDS) this.countPacked();
+      from = to;
+    }
+  }
+
+  /** The counts so far. They lie in the counter's memory, and hold until `close`. */
+  finish(): PairCounts {
+    if (this.words > 0) this.countPacked();
+    return this.counts;
+  }
+
+  /** Lets the next counter have this one's memory. */
+  close(): void {
+    if (this.kernel.buffer.byteLength <= MOST_SPARE_BYTES) spare = this.kernel;
+  }
+
+  private countPacked(): void {
+    const { at, stride, words } = this;
+    const { exports } = this.kernel;
+    const [height, width] = [this.counts.leftTotals.length, this.counts.rightTotals.length];
+    const right = this.right ? at.right : at.left;
+    exports.countPlanes(at.left, height, stride, words, at.leftTotals);
+    exports.countPlanes(right, width, stride, words, at.rightTotals);
+    const count = this.isTabled ? exports.countByTables : exports.countByPopcounts;
+    count(at.left, height, right, width, stride, words, Number(!this.right), at.joint, at.scratch);
+    this.words = 0;
+  }
+
+  private countByRows(left: readonly Codes[], right: readonly Codes[]): void {
+    const { joint, leftTotals, rightTotals } = this.counts;
+    const [leftPlanes, rightPlanes] = [this.left, this.right ?? this.left];
+    const [tops, sides] = [planeOffsets(leftPlanes), planeOffsets(rightPlanes)];
+    const total = (columns: readonly Codes[], offsets: Int32Array, totals: Uint32Array): void =>
+      columns.forEach((codes, column) => {
+        for (const code of codes)
+          if (offsets[column] + code < offsets[column + 1]) totals[offsets[column] + code]++;
+      });
+    total(left, tops, leftTotals);
+    total(right, sides, rightTotals);
+    const width = rightTotals.length;
+    for (let u = 0; u < left.length; u++) {
+      for (let v = this.right ? 0 : u + 1; v < right.length; v++) {
+        const [first, second] = [left[u], right[v]];
+        const [firstPlanes, secondPlanes] = [leftPlanes[u], rightPlanes[v]];
+        const corner = tops[u] * width + sides[v];
+        for (let row = 0; row < first.length; row++) {
+          if (first[row] < firstPlanes && second[row] < secondPlanes)
+            joint[corner + first[row] * width + second[row]]++;
+        }
       }
     }
   }

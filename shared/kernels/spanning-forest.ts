@@ -2,9 +2,8 @@
  * Maximum spanning forests. Edges are totally ordered: by falling weight, then by rising lesser end, then
  * by rising greater end. Under a total order the forest is unique, so every method here finds the same one.
  */
+import { groupBy, listAt, type Lists } from './lists.js';
 import { UnionFind } from './union-find.js';
-
-export { densePrim } from './dense-prim.js';
 
 /** Weighted edges, each with `u < v`. */
 export interface Edges {
@@ -26,24 +25,36 @@ export function kruskal(edges: Edges, vertices: number): number[] {
   const { u, v, weight } = edges;
   const fragments = new UnionFind(vertices);
   const chosen: number[] = [];
-  for (let rest = Array.from(u.keys()), batch = vertices; rest.length > 0; batch *= 2) {
-    const sample = new Float64Array(64)
-      .map((_, at) => weight[rest[Math.floor((at / 64) * rest.length)]])
-      .sort();
-    const pivot = sample.at(-Math.ceil((64 * batch) / rest.length)) ?? -Infinity;
-    const heavy = rest.filter((edge) => !(weight[edge] < pivot)).sort((a, b) => compareEdges(edges, a, b));
+  const rest = new Int32Array(u.length).map((_, edge) => edge);
+  for (let left = rest.length, batch = vertices; left > 0; batch *= 2) {
+    const sample = new Float64Array(64).map((_, at) => weight[rest[Math.floor((at / 64) * left)]]).sort();
+    const pivot = sample.at(-Math.ceil((64 * batch) / left)) ?? -Infinity;
+    const heavy: number[] = [];
+    for (let at = 0; at < left; at++) if (!(weight[rest[at]] < pivot)) heavy.push(rest[at]);
+    heavy.sort((a, b) => compareEdges(edges, a, b));
     for (const edge of heavy) if (fragments.union(u[edge], v[edge])) chosen.push(edge);
-    rest = rest.filter((edge) => fragments.find(u[edge]) !== fragments.find(v[edge]));
+    let kept = 0;
+    for (let at = 0; at < left; at++)
+      if (fragments.find(u[rest[at]]) !== fragments.find(v[rest[at]])) rest[kept++] = rest[at];
+    left = kept;
   }
   return chosen;
 }
 
+/** The positions of the edges at each vertex. */
+function incidentEdges({ u, v }: Edges, vertices: number): Lists {
+  const ends = new Int32Array(2 * u.length);
+  ends.set(u);
+  ends.set(v, u.length);
+  const { start, items } = groupBy(ends, vertices);
+  return { start, items: items.map((end) => end % u.length) };
+}
+
 /** Prim on a list of edges: grow each tree by the best edge that leaves it. Returns the chosen positions. */
 export function prim(edges: Edges, vertices: number): number[] {
-  const incident = Array.from({ length: vertices }, (): number[] => []);
-  edges.u.forEach((u, edge) => [u, edges.v[edge]].forEach((end) => incident[end].push(edge)));
-  const outside = new Set(incident.keys());
+  const incident = incidentEdges(edges, vertices);
   const bestEdge = new Int32Array(vertices).fill(-1);
+  const outside = new Set(bestEdge.keys());
   const beats = (a: number, b: number): boolean => a >= 0 && (b < 0 || compareEdges(edges, a, b) < 0);
   const chosen: number[] = [];
   while (outside.size > 0) {
@@ -51,7 +62,7 @@ export function prim(edges: Edges, vertices: number): number[] {
     for (const vertex of outside) if (next < 0 || beats(bestEdge[vertex], bestEdge[next])) next = vertex;
     outside.delete(next);
     if (bestEdge[next] >= 0) chosen.push(bestEdge[next]);
-    for (const edge of incident[next]) {
+    for (const edge of listAt(incident, next)) {
       const other = edges.u[edge] + edges.v[edge] - next;
       if (beats(edge, bestEdge[other])) bestEdge[other] = edge;
     }
@@ -59,20 +70,33 @@ export function prim(edges: Edges, vertices: number): number[] {
   return chosen;
 }
 
-/** Borůvka's step: for each fragment, the position of the best edge that leaves it. */
-export function bestOutgoingEdges(edges: Edges, fragmentOf: Int32Array): Map<number, number> {
-  const best = new Map<number, number>();
-  const offer = (fragment: number, edge: number): void => {
-    const rival = best.get(fragment);
-    if (rival === undefined || compareEdges(edges, edge, rival) < 0) best.set(fragment, edge);
-  };
+/** Borůvka's step: for each fragment, the position of the best edge that leaves it, or -1. */
+export function bestOutgoingEdges(edges: Edges, fragmentOf: Int32Array): Int32Array {
+  const best = new Int32Array(fragmentOf.length).fill(-1);
   for (let edge = 0; edge < edges.u.length; edge++) {
-    const [first, second] = [fragmentOf[edges.u[edge]], fragmentOf[edges.v[edge]]];
+    const first = fragmentOf[edges.u[edge]];
+    const second = fragmentOf[edges.v[edge]];
     if (first === second) continue;
-    offer(first, edge);
-    offer(second, edge);
+    if (best[first] < 0 || compareEdges(edges, edge, best[first]) < 0) best[first] = edge;
+    if (best[second] < 0 || compareEdges(edges, edge, best[second]) < 0) best[second] = edge;
   }
   return best;
+}
+
+/** Borůvka: every fragment takes its best edge, until none has one. It needs no sorting. */
+export function boruvka(edges: Edges, vertices: number): { chosen: number[]; fragmentOf: Int32Array } {
+  const fragments = new UnionFind(vertices);
+  const chosen: number[] = [];
+  for (;;) {
+    const [fragmentOf, before] = [fragments.names(), chosen.length];
+    const best = bestOutgoingEdges(edges, fragmentOf);
+    for (let fragment = 0; fragment < vertices; fragment++) {
+      const edge = best[fragment];
+      // Two fragments may choose the same edge.
+      if (edge >= 0 && fragments.union(edges.u[edge], edges.v[edge])) chosen.push(edge);
+    }
+    if (chosen.length === before) return { chosen, fragmentOf };
+  }
 }
 
 export interface RootedForest {
@@ -84,20 +108,20 @@ export interface RootedForest {
 
 /** Directs a forest away from `root`; each other tree hangs from its least vertex. */
 export function rootForest(edges: Edges, vertices: number, root = 0): RootedForest {
-  const incident = Array.from({ length: vertices }, (): number[] => []);
-  edges.u.forEach((u, at) => [u, edges.v[at]].forEach((end) => incident[end].push(at)));
+  const { start, items } = incidentEdges(edges, vertices);
   const parent = new Int32Array(vertices).fill(-1);
   const edge = new Int32Array(vertices).fill(-1);
   const isReached = new Uint8Array(vertices);
-  for (const start of [root, ...incident.keys()]) {
-    const queue = isReached[start] ? [] : [start];
+  for (let first = -1; first < vertices; first++) {
+    const top = first < 0 ? root : first;
+    const queue = isReached[top] ? [] : [top];
     for (const vertex of queue) {
       isReached[vertex] = 1;
-      for (const at of incident[vertex]) {
-        const child = edges.u[at] + edges.v[at] - vertex;
+      for (let at = start[vertex]; at < start[vertex + 1]; at++) {
+        const child = edges.u[items[at]] + edges.v[items[at]] - vertex;
         if (isReached[child]) continue;
         parent[child] = vertex;
-        edge[child] = at;
+        edge[child] = items[at];
         queue.push(child);
       }
     }

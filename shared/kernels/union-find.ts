@@ -12,9 +12,18 @@ export class UnionFind {
     return member;
   }
 
+  /** The name of each member's set. */
+  names(): Int32Array {
+    const { parent } = this;
+    // No parent is above its member, so one pass in order finds every root.
+    for (let member = 0; member < parent.length; member++) parent[member] = parent[parent[member]];
+    return parent.slice();
+  }
+
   /** Joins two members' sets, and says whether they were apart. */
   union(first: number, second: number): boolean {
-    const [a, b] = [this.find(first), this.find(second)];
+    const a = this.find(first);
+    const b = this.find(second);
     this.parent[Math.max(a, b)] = Math.min(a, b);
     return a !== b;
   }

@@ -1,5 +1,17 @@
 const PAGE_BYTES = 2 ** 16;
 
+const modules = new Map<string, WebAssembly.Module>();
+
+/** Instances of one file share its machine code, and so the optimising of it. */
+function compile(base64: string): WebAssembly.Module {
+  const known = modules.get(base64);
+  if (known) return known;
+  const text = atob(base64);
+  const module = new WebAssembly.Module(new Uint8Array(text.length).map((_, at) => text.charCodeAt(at)));
+  modules.set(base64, module);
+  return module;
+}
+
 /**
  * A compiled file of `assembly/`, started at first use. Its memory is scratch space that a caller lays
  * out with `reserve`, so a layout holds only until the next `await`.
@@ -10,9 +22,7 @@ export class Kernel<Exports> {
   constructor(private readonly base64: string) {}
 
   get exports(): Exports {
-    this.instance ??= new WebAssembly.Instance(
-      new WebAssembly.Module(Uint8Array.from(atob(this.base64), (letter) => letter.charCodeAt(0))),
-    ).exports;
+    this.instance ??= new WebAssembly.Instance(compile(this.base64)).exports;
     return this.instance as Exports;
   }
 

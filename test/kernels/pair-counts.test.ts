@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { allocateCodes } from '../../shared/kernels/codes.js';
-import { countPairs, emptyPairCounts, planeOffsets } from '../../shared/kernels/pair-counts.js';
+import { PairCounter, planeOffsets } from '../../shared/kernels/pair-counts.js';
 import { Random } from '../../shared/kernels/random.js';
 
 function randomColumns(planes, rows, draw) {
@@ -24,9 +24,11 @@ it('counts as a plain loop does, at any length and arity', () => {
         const draw = new Random(seed).sequence();
         const left = randomColumns(leftPlanes, length, draw);
         const right = rightPlanes ? randomColumns(rightPlanes, length, draw) : left;
-        const counts = emptyPairCounts(left.planes, right.planes);
-        countPairs(left, right, counts);
-        countPairs(left, right, counts);
+        const counter = new PairCounter(left.planes, rightPlanes ?? undefined);
+        counter.add(left.codes, right.codes);
+        counter.add(left.codes, right.codes);
+        const counts = structuredClone(counter.finish());
+        counter.close();
         expect(counts.rows).toBe(2 * length);
 
         const [tops, sides] = [planeOffsets(left.planes), planeOffsets(right.planes)];
@@ -57,4 +59,30 @@ it('counts as a plain loop does, at any length and arity', () => {
     ),
     { seed: 2, numRuns: 80 },
   );
+});
+
+it('counts hundreds of planes by tables as it counts a few by popcounts', () => {
+  const draw = new Random(1).sequence();
+  const [left, right] = [300, 70].map((columns) => randomColumns(Array(columns).fill(1), 4400, draw));
+  // A byte-sized sum is fullest where both columns are in every row.
+  [left.codes[0], left.codes[299], right.codes[69]].forEach((codes) => codes.fill(0));
+  for (const other of [right, undefined]) {
+    const counter = new PairCounter(left.planes, other?.planes);
+    for (const [from, to] of [
+      [0, 100],
+      [100, 4400],
+    ]) {
+      const cut = ({ codes }) => codes.map((column) => column.subarray(from, to));
+      counter.add(cut(left), cut(other ?? left));
+    }
+    const { joint, rightTotals } = counter.finish();
+    for (const u of [0, 1, 63, 64, 200, 298, 299]) {
+      (other ?? left).codes.forEach((codes, v) => {
+        if (!other && v <= u) return;
+        const both = codes.filter((code, row) => code + left.codes[u][row] === 0).length;
+        expect(joint[u * rightTotals.length + v]).toBe(both);
+      });
+    }
+    counter.close();
+  }
 });

@@ -1,13 +1,25 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { spanDenseGraph } from '../../shared/kernels/dense-forest.js';
 import { Random } from '../../shared/kernels/random.js';
-import { densePrim, kruskal, prim, rootForest } from '../../shared/kernels/spanning-forest.js';
+import { boruvka, kruskal, prim, rootForest } from '../../shared/kernels/spanning-forest.js';
 
 const settings = { seed: 1, numRuns: 300 };
 // Few distinct weights, so that most graphs have ties.
 const matrix = (height, width) =>
   fc.array(fc.integer({ min: 0, max: 3 }), { minLength: height * width, maxLength: height * width });
 const size = fc.integer({ min: 1, max: 6 });
+
+function stored(weights, height, width) {
+  const weight = (u, column) => weights[u * (width ?? height) + column];
+  function listAbove(bar, found) {
+    for (let u = 0; u < height; u++) {
+      for (let column = width ? 0 : u + 1; column < (width ?? height); column++)
+        if (weight(u, column) > bar) found(u, column, weight(u, column));
+    }
+  }
+  return { height, width, weight, listAbove };
+}
 
 const toEdges = (list) => ({
   u: Int32Array.from(list, ([u]) => u),
@@ -39,9 +51,10 @@ it('finds the one maximum forest of a square matrix by every method', () => {
         .map((weight, at) => [Math.floor(at / n), at % n, weight])
         .filter(([u, v, w]) => u < v && w > floor);
       const [edges, expected] = [toEdges(list), byDefinition(list)];
-      expect(names(densePrim(Float64Array.from(weights), floor, n))).toEqual(expected);
+      expect(names(spanDenseGraph(stored(weights, n), floor))).toEqual(expected);
       expect(names(edges, kruskal(edges, n))).toEqual(expected);
       expect(names(edges, prim(edges, n))).toEqual(expected);
+      expect(names(edges, boruvka(edges, n).chosen)).toEqual(expected);
     }),
     settings,
   );
@@ -54,7 +67,7 @@ it('finds the one maximum forest of a bipartite tile', () => {
   fc.assert(
     fc.property(tiles, ([[height, width], weights, floor]) => {
       const list = weights.map((weight, at) => [Math.floor(at / width), height + (at % width), weight]);
-      expect(names(densePrim(Float64Array.from(weights), floor, height, width))).toEqual(
+      expect(names(spanDenseGraph(stored(weights, height, width), floor))).toEqual(
         byDefinition(list.filter(([, , weight]) => weight > floor)),
       );
     }),
@@ -84,7 +97,7 @@ it('agrees with Kruskal on matrices large enough to have heavy and light edges',
         ]);
         const edges = toEdges(list.filter(([u, v, weight]) => u < v && weight > 0));
         const expected = names(edges, prim(edges, height + (width ?? 0)));
-        expect(names(densePrim(weights, 0, height, width))).toEqual(expected);
+        expect(names(spanDenseGraph(stored(weights, height, width), 0))).toEqual(expected);
         expect(names(edges, kruskal(edges, height + (width ?? 0)))).toEqual(expected);
       },
     ),

@@ -24,14 +24,11 @@ const mergeInOneTask: Stage<Ref<Candidates>[], { variables: number; usePrim: boo
 };
 
 /** The best edge out of each fragment that a reducer owns. */
-function bestEdgesFor(
-  reducer: number,
-  reducers: number,
-  edges: Candidates,
-  best: Map<number, number>,
-): Candidates {
-  const owned = [...best].filter(([fragment]) => fragment % reducers === reducer);
-  return selectCandidates(edges, [...new Set(owned.map(([, edge]) => edge))]);
+function bestEdgesFor(reducer: number, reducers: number, edges: Candidates, best: Int32Array): Candidates {
+  const owned = new Set<number>();
+  for (let fragment = reducer; fragment < best.length; fragment += reducers)
+    if (best[fragment] >= 0) owned.add(best[fragment]);
+  return selectCandidates(edges, [...owned]);
 }
 
 /** A round of Borůvka, as in Gallager, Humblet and Spira: every fragment finds its best outgoing edge. */
@@ -87,7 +84,7 @@ async function boruvka(job: Job, tasks: Ref<Candidates>[][], variables: number):
       const forest = await job.get(state.forest);
       const joined = new UnionFind(variables);
       forest.u.forEach((u, edge) => joined.union(u, forest.v[edge]));
-      const fragments = await job.put(new Int32Array(variables).map((_, variable) => joined.find(variable)));
+      const fragments = await job.put(joined.names());
       const { reduced } = await job.superstep(boruvkaRound, {
         label: 'Merging fragments',
         tasks,

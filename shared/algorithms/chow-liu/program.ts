@@ -47,7 +47,7 @@ const definition = {
   }),
 };
 
-function fitNodes(forest: Candidates, marginals: Float64Array[], root: number, pseudocount: number): Node[] {
+function fitNodes(forest: Candidates, marginals: number[][], root: number, pseudocount: number): Node[] {
   const rooted = rootForest(forest, marginals.length, root);
   return marginals.map((marginal, child) => {
     const [parent, arity] = [rooted.parent[child], marginal.length];

@@ -5,15 +5,19 @@
 import { partitionRows, sliceRows, type Partition } from '../../data/partition.js';
 import { readChunks, type Encoding, type Table } from '../../data/table.js';
 import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
-import { addPairCounts, countPairs, emptyPairCounts, type PairCounts } from '../../kernels/pair-counts.js';
-import { borrow, giveBack } from '../../kernels/scratch.js';
-import { densePrim } from '../../kernels/spanning-forest.js';
+import { BinaryPairs, MOST_SHORT_ROWS, type SideChunk } from '../../kernels/binary-pairs.js';
+import type { Codes } from '../../kernels/codes.js';
+import { spanDenseGraph } from '../../kernels/dense-forest.js';
+import { MOST_ROWS, PairCounter, sumPairCounts, type PairCounts } from '../../kernels/pair-counts.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { withCounts, type Candidates } from './candidates.js';
-import { TileStatistics } from './information.js';
-import { isDiagonal, planesOf, tileVariables, variablesOf, type Tile } from './tiles.js';
+import { CountedTile, ScreenedTile, type TileStatistics } from './tile-statistics.js';
+import { bandOf, isBinary, isDiagonal, tileVariables, variablesOf, type Band, type Tile } from './tiles.js';
 
 /** Up to this many planes, the counts of all pairs make a message of modest size. */
 const MOST_TALL_PLANES = 2048;
+/** A tall task keeps a counter for every tile. */
+const MOST_TALL_TILES = 64;
 /** Operations on 64 rows that one task may take: about a minute's worth. */
 const TASK_WORDS = 2 ** 36;
 
@@ -28,42 +32,52 @@ export interface TileForest {
   /** Its numbers in all, as a measure of memory. */
   size: number;
   /** The state counts of a diagonal tile's variables. */
-  marginals: Float64Array[];
+  marginals: number[][];
 }
 
-async function countTiles(
+/** For each chunk of some rows, the columns on the two sides of each tile. */
+async function* readTiles(
   context: Context,
   { encoding }: Counting,
   tiles: Tile[],
   rows: Partition,
-): Promise<PairCounts[]> {
-  const wanted = [
-    ...new Set(tiles.flatMap(({ left, right }) => [...variablesOf(left), ...variablesOf(right)])),
-  ];
-  const counts = tiles.map(({ left, right }) => emptyPairCounts(left.planes, right.planes));
+): AsyncGenerator<SideChunk[]> {
+  const bands = new Map(tiles.flatMap(({ left, right }) => [left, right]).map((band) => [band.first, band]));
+  const wanted = [...bands.values()].flatMap(variablesOf);
   for await (const { columns } of readChunks(context, encoding, rows, wanted)) {
-    tiles.forEach((tile, at) => {
-      const [left, right] = [tile.left, tile.right].map(({ first, planes }) => {
-        const start = wanted.indexOf(first);
-        return { planes, codes: columns.slice(start, start + planes.length) };
-      });
-      countPairs(left, isDiagonal(tile) ? left : right, counts[at]);
-    });
+    const columnsOf = ({ first, planes }: Band): Codes[] => {
+      const start = wanted.indexOf(first);
+      return columns.slice(start, start + planes.length);
+    };
+    yield tiles.map(({ left, right }) => [columnsOf(left), columnsOf(right)]);
   }
-  return counts;
 }
+
+async function countTiles(
+  context: Context,
+  counting: Counting,
+  tiles: Tile[],
+  rows: Partition,
+): Promise<PairCounter[]> {
+  const counters = tiles.map(
+    (tile) => new PairCounter(tile.left.planes, isDiagonal(tile) ? undefined : tile.right.planes),
+  );
+  for await (const chunks of readTiles(context, counting, tiles, rows))
+    chunks.forEach(([left, right], at) => counters[at].add(left, right));
+  return counters;
+}
+
+const isShortAndBinary = (rows: number, bands: readonly Band[]): boolean =>
+  rows <= MOST_SHORT_ROWS && bands.every((band) => band.arities.every((_, at) => isBinary(band, at)));
 
 async function spanTile(
   context: Context,
   { floor }: Counting,
   tile: Tile,
-  counts: PairCounts,
+  statistics: TileStatistics,
 ): Promise<TileForest> {
-  const statistics = new TileStatistics(tile, counts);
-  const height = tile.left.arities.length;
-  const width = isDiagonal(tile) ? undefined : tile.right.arities.length;
-  const weights = borrow(height * (width ?? height));
-  const forest = densePrim(statistics.weights(weights), floor, height, width);
+  const { height } = statistics;
+  const forest = spanDenseGraph(statistics, floor);
   const inRight = forest.v.map((v) => (isDiagonal(tile) ? v : v - height));
   const candidates = withCounts(
     {
@@ -74,11 +88,11 @@ async function spanTile(
     (edge) => tile.left.arities[forest.u[edge]] * tile.right.arities[inRight[edge]],
     (edge, out) => statistics.table(forest.u[edge], inRight[edge], out),
   );
-  giveBack(weights, counts.joint);
+  const marginals = isDiagonal(tile) ? tile.left.arities.map((_, u) => statistics.marginal(u)) : [];
   return {
     candidates: await context.put(candidates),
     size: 3 * candidates.u.length + candidates.counts.length,
-    marginals: isDiagonal(tile) ? tile.left.arities.map((_, u) => statistics.marginal(u)) : [],
+    marginals,
   };
 }
 
@@ -86,8 +100,20 @@ async function spanTile(
 const spanTiles: Stage<Tile, Counting & { rows: Partition }, TileForest> = {
   name: 'span-tiles',
   async map(tile, shared, context) {
-    const [counts] = await countTiles(context, shared, [tile], shared.rows);
-    return spanTile(context, shared, tile, counts);
+    if (isShortAndBinary(shared.rows.rows, [tile.left, tile.right])) {
+      const chunks: SideChunk[] = [];
+      for await (const [chunk] of readTiles(context, shared, [tile], shared.rows)) chunks.push(chunk);
+      return spanTile(
+        context,
+        shared,
+        tile,
+        new ScreenedTile(tile, new BinaryPairs(chunks, isDiagonal(tile))),
+      );
+    }
+    const [counter] = await countTiles(context, shared, [tile], shared.rows);
+    const forest = await spanTile(context, shared, tile, new CountedTile(tile, counter.finish()));
+    counter.close();
+    return forest;
   },
 };
 
@@ -95,36 +121,49 @@ const spanTiles: Stage<Tile, Counting & { rows: Partition }, TileForest> = {
 const sumTiles: Stage<Partition, Counting & { tiles: Tile[] }, void, PairCounts, TileForest> = {
   name: 'sum-tiles',
   async map(rows, shared, context) {
-    const counts = await countTiles(context, shared, shared.tiles, rows);
-    counts.forEach((tileCounts, tile) => context.emit(tile, tileCounts));
+    const counters = await countTiles(context, shared, shared.tiles, rows);
+    counters.forEach((counter, tile) => {
+      context.emit(tile, counter.finish());
+      counter.close();
+    });
   },
   async reduce(messages, shared, context) {
     const tile = shared.tiles[context.index];
-    const sum = emptyPairCounts(tile.left.planes, tile.right.planes);
-    for await (const counts of messages) addPairCounts(sum, counts);
-    return spanTile(context, shared, tile, sum);
+    return spanTile(context, shared, tile, new CountedTile(tile, await sumPairCounts(messages)));
   },
 };
 
 export const tileStages = [spanTiles, sumTiles];
+
+/** Each tile sends on a forest, so large ones leave less to merge; but a matrix of counts should stay in the cache. */
+function chooseWideSize(rows: number, all: Band): number {
+  if (isShortAndBinary(rows, [all])) return 2560;
+  return Math.max(64, Math.min(1024, Math.sqrt((64 * TASK_WORDS) / rows)));
+}
 
 export async function findTileForests(
   job: Job,
   table: Table,
   options: { partitions?: number; tileSize?: number; minInformation?: number },
 ): Promise<TileForest[]> {
-  const planes = planesOf(table).reduce((sum, count) => sum + count, 0);
+  const all = bandOf(table);
+  const planes = sumOf(all.planes);
   const words = table.rows / 64;
   const counting = { encoding: table.encoding, floor: options.minInformation ?? -1 };
   const step = { label: 'Counting pairs', heavy: planes * (planes * (words + 16) + 2 * table.rows) > 2e8 };
 
-  if (planes > MOST_TALL_PLANES) {
-    const size = options.tileSize ?? Math.max(64, Math.min(1024, Math.sqrt(TASK_WORDS / words)));
+  const tallTiles = (): Tile[] => tileVariables(all, options.tileSize ?? 512);
+
+  if (table.rows < MOST_ROWS && (planes > MOST_TALL_PLANES || tallTiles().length > MOST_TALL_TILES)) {
+    const size = options.tileSize ?? chooseWideSize(table.rows, all);
     const shared = { ...counting, rows: sliceRows(table, 0, table.rows) };
-    return (await job.superstep(spanTiles, { ...step, tasks: tileVariables(table, size), shared })).mapped;
+    return (await job.superstep(spanTiles, { ...step, tasks: tileVariables(all, size), shared })).mapped;
   }
-  const tiles = tileVariables(table, options.tileSize ?? 512);
-  const tasks = partitionRows(table, options.partitions);
+  const tiles = tallTiles();
+  const tasks = partitionRows(
+    table,
+    options.partitions && Math.max(options.partitions, Math.ceil((table.rows + 1) / MOST_ROWS)),
+  );
   return (
     await job.superstep(sumTiles, { ...step, tasks, shared: { ...counting, tiles }, reducers: tiles.length })
   ).reduced;

@@ -16,25 +16,35 @@ export interface Tile {
 
 export const isDiagonal = ({ left, right }: Tile): boolean => left.first === right.first;
 
+/** Whether a band's variable has two states and no missing cells. */
+export const isBinary = ({ arities, planes }: Band, at: number): boolean =>
+  arities[at] === 2 && planes[at] === 1;
+
 export function variablesOf({ first, arities }: Band): number[] {
   return arities.map((_, offset) => first + offset);
 }
 
-export function planesOf({ variables, missing }: Table): number[] {
-  return variables.map(({ states }, variable) => states.length - (missing[variable] > 0 ? 0 : 1));
+/** All the variables of a table. */
+export function bandOf({ variables, missing }: Table): Band {
+  const arities = variables.map(({ states }) => states.length);
+  return {
+    first: 0,
+    arities,
+    planes: arities.map((arity, variable) => arity - (missing[variable] > 0 ? 0 : 1)),
+  };
 }
 
 /** Cuts the variables into bands of at most `size` planes (or one variable), and pairs the bands. */
-export function tileVariables(table: Table, size: number): Tile[] {
+export function tileVariables(all: Band, size: number): Tile[] {
   const bands: Band[] = [];
   let filled = Infinity;
-  planesOf(table).forEach((planes, variable) => {
+  all.planes.forEach((planes, variable) => {
     if (filled + Math.max(1, planes) > size) {
       bands.push({ first: variable, arities: [], planes: [] });
       filled = 0;
     }
     filled += Math.max(1, planes);
-    bands[bands.length - 1].arities.push(table.variables[variable].states.length);
+    bands[bands.length - 1].arities.push(all.arities[variable]);
     bands[bands.length - 1].planes.push(planes);
   });
   return bands.flatMap((left, at) => bands.slice(at).map((right) => ({ left, right })));

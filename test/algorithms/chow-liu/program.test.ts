@@ -155,3 +155,13 @@ it('takes one column', async () => {
   });
   expect(model.nodes).toEqual([{ parents: [], table: [2 / 3, 1 / 3] }]);
 });
+
+it('finds the same tree of short, two-state columns by screening pairs as by counting them all', async () => {
+  const rows = randomRows(7, 150, Array(200).fill(2), 0);
+  // Copies make ties, and only light edges reach the last column.
+  const file = fileOf(rows.map((row, at) => [...row, row[3], row[3], row[150], at === 0 ? 'rare' : 'usual']));
+  for (const minInformation of [undefined, 0.03]) {
+    const run = (tileSize) => learn('chow-liu', file, { header: true, minInformation, tileSize });
+    expect((await run(18)).model).toEqual((await run(undefined)).model);
+  }
+});
