@@ -42,7 +42,9 @@ function pickRows<Cells extends Numbers | Uint16Array>(
   rows: readonly number[],
 ): Cells {
   const picked = new (cells.constructor as new (length: number) => Cells)(rows.length * width);
-  rows.forEach((row, at) => picked.set(cells.subarray(row * width, (row + 1) * width), at * width));
+  for (let at = 0, to = 0; at < rows.length; at++) {
+    for (let from = rows[at] * width, end = from + width; from < end; from++) picked[to++] = cells[from];
+  }
   return picked;
 }
 

@@ -144,8 +144,9 @@ export class Row {
   moveTo(row: number): this {
     const { numbers, words, width } = this.examples;
     const start = row * width;
-    if (numbers) this.numbers.set(numbers.subarray(start, start + width));
-    if (words) this.words.set(words.subarray(start, start + width));
+    // Making a view of a row, to copy it by `set`, costs more than these loops.
+    if (numbers) for (let at = 0; at < width; at++) this.numbers[at] = numbers[start + at];
+    if (words) for (let at = 0; at < width; at++) this.words[at] = words[start + at];
     return this;
   }
 }
