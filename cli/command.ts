@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 
 /** A file of `commands/`: it adds its arguments, options, example and action. */
 export interface CommandModule {
-  configure(command: Command): void | Promise<void>;
+  configure(command: Command, args: readonly string[]): void | Promise<void>;
 }
 
 /** Commands by name. Only the one that runs is loaded, which keeps start-up short. */

@@ -18,7 +18,7 @@ async function buildCommand(args: readonly string[]): Promise<Command> {
   for (const [heading, table] of Object.entries(commandGroups)) {
     for (const [name, { description, load }] of Object.entries(table)) {
       const command = belfry.command(name).description(description).helpGroup(heading);
-      if (name === args[0]) await (await load()).configure(command);
+      if (name === args[0]) await (await load()).configure(command, args);
     }
   }
   return belfry;
@@ -35,18 +35,22 @@ function report(error: unknown): number {
   return isInputError(error) ? 2 : 1;
 }
 
-// A reader that has seen enough, such as `head`, is no error. Nor does a closed log stop the work.
-process.stdout.on('error', (error) => process.exit(report(error)));
-process.stderr.on('error', () => undefined);
-
-try {
-  const given = process.argv.slice(2);
+async function run(given: readonly string[]): Promise<void> {
   const args = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
   const belfry = await buildCommand(args);
   // Beside --help, a mistyped command would get the general help and no word of the mistake.
   const isUnknown =
     /^\w/.test(args[0] ?? '') && !belfry.commands.some((command) => command.name() === args[0]);
   await belfry.parseAsync(isUnknown ? [args[0]] : args, { from: 'user' });
-} catch (error) {
-  process.exitCode = report(error);
 }
+
+// A reader that has seen enough, such as `head`, is no error. Nor does a closed log stop the work.
+process.stdout.on('error', (error) => process.exit(report(error)));
+process.stderr.on('error', () => undefined);
+
+// Work that stalls with nothing left to wait for must not look like success.
+process.exitCode = 1;
+void run(process.argv.slice(2)).then(
+  () => (process.exitCode = 0),
+  (error: unknown) => (process.exitCode = report(error)),
+);

@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions, type Metafile } from 'esbuild';
+import { bundleCommand } from './bundle-command.js';
 import { compileKernels } from './compile-kernels.js';
 import { compilePage } from './compile-page.js';
 import { embedHighs } from './embed-highs.js';
@@ -75,8 +76,9 @@ const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
   const bundles = await Promise.all([bundlePackage(), bundleInfrastructure(), bundleFunctions()]);
+  await bundleCommand(common, bundles[0].metafile);
   writeFileSync('dist/THIRD-PARTY-NOTICES.md', collectNotices(bundles.map(({ metafile }) => metafile)));
-  chmodSync('dist/cli.js', 0o755);
+  for (const command of ['dist/belfry.cjs', 'dist/cli.js']) chmodSync(command, 0o755);
   writeFileSync(STAMP, digest);
 }
 if (process.argv.includes('--types') && !existsSync('dist/types')) {

@@ -25,7 +25,7 @@ interface Help {
 }
 
 async function collectHelp(words: string[]): Promise<Help[]> {
-  const { stdout } = await promisify(execFile)(process.execPath, ['dist/cli.js', ...words, '--help']);
+  const { stdout } = await promisify(execFile)(process.execPath, ['dist/belfry.cjs', ...words, '--help']);
   const parts = stdout.trim().split('\n\n');
   const listed = parts.filter((part) => !/^(Arguments|Examples?):/.test(part)).join('\n');
   const names = [...listed.matchAll(/^ {2}([a-z][a-z-]*) /gm)]

@@ -3,11 +3,13 @@
 A peer's name stands for the graph that its hill climbing finds under BIC. A .data file has no header.
 """
 
+import functools
 import json
 import os
 import sys
 import threading
 import time
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -27,22 +29,58 @@ def climb_pyagrum(frame):
 
 
 def climb_pgmpy(frame):
-    from pgmpy.estimators import HillClimbSearch
+    """
+    pgmpy's own search, which on 180 columns would take hours as it comes: it keeps too few scores for one step,
+    and walks the graph anew for every move. Here the scores and the answers about paths are remembered.
+    """
+    import networkx
+    from pgmpy.causal_discovery import HillClimbSearch
+    from pgmpy.structure_score import BIC
 
-    return list(HillClimbSearch(frame).estimate(scoring_method="bic-d", show_progress=False).edges())
+    family_score = scorer(frame)
+
+    class RememberedBIC(BIC):
+        def local_score(self, variable, parents):
+            return family_score(variable, frozenset(parents))
+
+    class Search(HillClimbSearch):
+        def _legal_operations_dag(self, model, **limits):
+            below = {node: networkx.descendants(model, node) for node in model}
+
+            def detours(_, start, end):
+                return [(start, via, end) for via in model.successors(start) if end in below[via]]
+
+            paths = {"has_path": lambda _, start, end: end in below[start], "all_simple_paths": detours}
+            with mock.patch.multiple(networkx, **paths):
+                return list(super()._legal_operations_dag(model, **limits))
+
+    search = Search(scoring_method=RememberedBIC(frame), return_type="dag", show_progress=False)
+    return list(search.fit(frame).causal_graph_.edges())
+
+
+def scorer(frame):
+    codes = {name: pd.factorize(frame[name])[0] for name in frame.columns}
+    arities = frame.nunique().to_dict()
+
+    def count_logs(cells):
+        counts = np.bincount(cells)
+        counts = counts[counts > 0]
+        return (counts * np.log(counts)).sum()
+
+    @functools.cache
+    def family_score(child, parents):
+        cells, free = np.zeros(len(frame), dtype=np.intp), arities[child] - 1
+        for parent in sorted(parents):
+            cells, free = cells * arities[parent] + codes[parent], free * arities[parent]
+        fit = count_logs(cells * arities[child] + codes[child]) - count_logs(cells)
+        return fit - free * np.log(len(frame)) / 2
+
+    return family_score
 
 
 def bic(frame, edges):
-    def count_logs(columns):
-        counts = frame.groupby(columns).size().to_numpy() if columns else np.array([len(frame)])
-        return (counts * np.log(counts)).sum()
-
-    score, arities = 0.0, frame.nunique()
-    for child in frame.columns:
-        parents = [a for a, b in edges if b == child]
-        free = np.prod(arities[parents].to_numpy(), dtype=float) * (arities[child] - 1)
-        score += count_logs([*parents, child]) - count_logs(parents) - free * np.log(len(frame)) / 2
-    return score
+    family_score = scorer(frame)
+    return sum(family_score(child, frozenset(a for a, b in edges if b == child)) for child in frame.columns)
 
 
 def give_up():

@@ -76,5 +76,5 @@ export function timeProcess(command: readonly string[], runs = 3, input?: string
 }
 
 export function belfryCommand(...args: (string | number)[]): string[] {
-  return [process.execPath, 'dist/cli.js', ...args.map(String)];
+  return [process.execPath, 'dist/belfry.cjs', ...args.map(String)];
 }

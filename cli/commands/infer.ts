@@ -3,18 +3,12 @@ import { answerQuestion, infer, type InferOptions, type Inferred } from '../../s
 import { TASKS } from '../../shared/models/questions/question.js';
 import { describeInference } from '../../shared/report/inference-text.js';
 import { addExample, addOutputFlags, printResult } from '../command.js';
+import { isEverydayQuery } from '../everyday.js';
 import { addPair, splitList } from '../flag-values.js';
 import type { JobFlags } from '../job-command.js';
 import { Reporter, withReporter } from '../progress.js';
 
 type Flags = JobFlags & InferOptions;
-
-const EVERYDAY_FLAG = /^(--(given|evidence|query|task|output|json|quiet)(=|$)|-[oq]$)/;
-
-/** Loading the option schema and the engines takes longer than a small query, which needs neither. */
-function isEverydayQuery([command, ...args]: readonly string[]): boolean {
-  return command === 'infer' && args.every((arg) => !arg.startsWith('-') || EVERYDAY_FLAG.test(arg));
-}
 
 function print(inferred: Inferred, flags: Flags): void {
   const { output } = flags;
@@ -48,7 +42,7 @@ async function configureFully(command: Command): Promise<void> {
   });
 }
 
-export async function configure(command: Command): Promise<void> {
+export async function configure(command: Command, args: readonly string[]): Promise<void> {
   command
     .argument('<MODEL>', 'a Belfry model, or a file in BIF, XMLBIF, UAI or factor text')
     .option('--given <COL=VALUE>', 'what is known; a number finds its bin (repeatable)', addPair)
@@ -68,6 +62,6 @@ export async function configure(command: Command): Promise<void> {
     'infer asia.bif --given xray=yes --task map',
     'infer grid.uai --evidence grid.uai.evid --method loopy --max-cluster 8 -o grid.uai.MAR',
   );
-  if (isEverydayQuery(process.argv.slice(2))) configureEveryday(command);
+  if (isEverydayQuery(args)) configureEveryday(command);
   else await configureFully(command);
 }
