@@ -20,8 +20,8 @@ const generators: CommandTable = {
   },
 };
 
-export async function configure(command: Command): Promise<void> {
+export async function configure(command: Command, args: readonly string[]): Promise<void> {
   addExample(command, 'generate grid --rows 100 -o grid.uai');
   for (const [name, { description, load }] of Object.entries(generators))
-    await (await load()).configure(command.command(name).description(description));
+    await (await load()).configure(command.command(name).description(description), args);
 }

@@ -5,7 +5,8 @@ import { Kernel } from './wasm.js';
 /** The function is described in assembly/weighted-pairs.ts. */
 const kernel = new Kernel<{ countRows(...numbers: number[]): void }>(wasm);
 
-const LANES = 8;
+/** One pass counts under up to five vectors of four sets of weights; fewer, where their sums would leave the cache. */
+const lanesFor = (cells: number): number => 4 * Math.max(2, Math.min(5, Math.floor(2 ** 15 / cells)));
 
 /**
  * Row weights are whole multiples of 2⁻²⁰. Their sums are then exact in any order, up to 2³³ rows, so no
@@ -19,20 +20,20 @@ function countRows(
   isPairs: boolean,
   cells: number,
 ): Float64Array[] {
-  const [length, lanes] = [rowCount(rows), Math.min(LANES, weights.length)];
+  const [length, lanes] = [rowCount(rows), Math.min(lanesFor(cells), weights.length)];
   const at = kernel.reserve({
     starts: rows.starts.byteLength,
     features: rows.features.byteLength,
     weights: 8 * lanes * length,
-    sums: 4 * LANES * cells,
+    sums: 4 * lanesFor(cells) * cells,
     counts: 8 * lanes * cells,
   });
   const { buffer, exports } = kernel;
   new Uint32Array(buffer, at.starts).set(rows.starts);
   new Uint32Array(buffer, at.features).set(rows.features);
   const counted: Float64Array[] = [];
-  for (let first = 0; first < weights.length; first += LANES) {
-    const some = weights.slice(first, first + LANES);
+  for (let first = 0; first < weights.length; first += lanes) {
+    const some = weights.slice(first, first + lanes);
     some.forEach((own, lane) => new Float64Array(buffer, at.weights).set(own, lane * length));
     const weighing = [at.weights, some.length, WEIGHT_STEPS];
     exports.countRows(

@@ -88,7 +88,7 @@ describe('sparse rows', () => {
 
   it('counts every feature and pair exactly, for any number of weightings, however heavy', () =>
     check(mixed, 30, ({ rows, space, sparse, weigh }) => {
-      const weights = Array.from({ length: 1 + (rows.length % 11) }, (_, at) =>
+      const weights = Array.from({ length: 1 + ((7 * rows.length) % 23) }, (_, at) =>
         weigh().map((weight) => weight * [1, 300, 10_001][at % 3]),
       );
       const lists = rows.map((_, row) => featuresOf(sparse, row));

@@ -1,55 +1,67 @@
-// AssemblyScript. Weighted counts of features, or of pairs of them, for up to eight sets of row weights at once.
-// The sums run in 32-bit lanes, as whole numbers of steps, and move to doubles before they can overflow.
+// AssemblyScript. Weighted counts of features, or of pairs of them, for up to twenty sets of row weights at once.
+// The sums run in 32-bit lanes, as whole numbers of steps, and move to doubles before they can overflow. A cell
+// has `bytes` bytes of lanes, in whole vectors.
 
 const MOST_STEPS: f64 = 2 ** 31 - 1;
-/** The current row's eight weights, in steps. */
-const ROW = memory.data(32, 16);
+const MOST_BYTES = 80;
+/** The current row's weights, in steps. */
+const ROW = memory.data(MOST_BYTES, 16);
 
-/** The 32 bytes at `at` are one cell's eight sums. */
-function add(at: usize, low: v128, high: v128): void {
-  v128.store(at, i32x4.add(v128.load(at), low));
-  v128.store(at, i32x4.add(v128.load(at, 16), high), 16);
+function add(at: usize, bytes: usize, a: v128, b: v128, c: v128, d: v128, e: v128): void {
+  v128.store(at, i32x4.add(v128.load(at), a));
+  if (bytes > 16) v128.store(at, i32x4.add(v128.load(at, 16), b), 16);
+  if (bytes > 32) v128.store(at, i32x4.add(v128.load(at, 32), c), 32);
+  if (bytes > 48) v128.store(at, i32x4.add(v128.load(at, 48), d), 48);
+  if (bytes > 64) v128.store(at, i32x4.add(v128.load(at, 64), e), 64);
 }
 
 /** Where a feature's pairs with itself and with earlier features begin. */
-function lineOf(sums: usize, feature: u32): usize {
-  return sums + <usize>(feature * (feature + 1)) * 16;
+function lineOf(sums: usize, feature: usize, bytes: usize): usize {
+  return sums + feature * (feature + 1) * (bytes / 2);
 }
 
-function addToFeatures(first: usize, end: usize, sums: usize): void {
-  const low = v128.load(ROW);
-  const high = v128.load(ROW, 16);
-  for (let at = first; at < end; at += 4) add(sums + <usize>load<u32>(at) * 32, low, high);
-}
-
-function addToPairs(first: usize, end: usize, sums: usize): void {
-  const low = v128.load(ROW);
-  const high = v128.load(ROW, 16);
+function addRowOf(first: usize, end: usize, isPairs: bool, sums: usize, bytes: usize): void {
+  const a = v128.load(ROW);
+  const b = v128.load(ROW, 16);
+  const c = v128.load(ROW, 32);
+  const d = v128.load(ROW, 48);
+  const e = v128.load(ROW, 64);
   let at = first;
   // Two lines share each pass, which halves the loop exits that the processor cannot predict.
-  for (; at + 4 < end; at += 8) {
+  for (; isPairs && at + 4 < end; at += 8) {
     const later = load<u32>(at, 4);
-    const line = lineOf(sums, load<u32>(at));
-    const next = lineOf(sums, later);
+    const line = lineOf(sums, load<u32>(at), bytes);
+    const next = lineOf(sums, later, bytes);
     for (let other = first; other <= at; other += 4) {
-      const offset = <usize>load<u32>(other) * 32;
-      add(line + offset, low, high);
-      add(next + offset, low, high);
+      const offset = load<u32>(other) * bytes;
+      inline.always(add(line + offset, bytes, a, b, c, d, e));
+      inline.always(add(next + offset, bytes, a, b, c, d, e));
     }
-    add(next + <usize>later * 32, low, high);
+    inline.always(add(next + later * bytes, bytes, a, b, c, d, e));
   }
-  if (at < end) addToFeatures(first, end, lineOf(sums, load<u32>(at)));
+  if (at === end) return;
+  const line = isPairs ? lineOf(sums, load<u32>(at), bytes) : sums;
+  for (at = first; at < end; at += 4) inline.always(add(line + load<u32>(at) * bytes, bytes, a, b, c, d, e));
+}
+
+/** Each size of cell gets a copy of the loops, from which the compiler takes the tests of size. */
+function addRow(first: usize, end: usize, isPairs: bool, sums: usize, bytes: usize): void {
+  if (bytes === 16) inline.always(addRowOf(first, end, isPairs, sums, 16));
+  else if (bytes === 32) inline.always(addRowOf(first, end, isPairs, sums, 32));
+  else if (bytes === 48) inline.always(addRowOf(first, end, isPairs, sums, 48));
+  else if (bytes === 64) inline.always(addRowOf(first, end, isPairs, sums, 64));
+  else inline.always(addRowOf(first, end, isPairs, sums, 80));
 }
 
 /** Adds the sums to `counts`, which holds an array of `cells` for each lane, and clears them. */
-function flush(sums: usize, cells: i32, lanes: i32, step: f64, counts: usize): void {
+function flush(sums: usize, cells: i32, lanes: i32, bytes: usize, step: f64, counts: usize): void {
   for (let lane = 0; lane < lanes; lane++) {
     for (let cell = 0; cell < cells; cell++) {
       const count = counts + <usize>(lane * cells + cell) * 8;
-      store<f64>(count, load<f64>(count) + step * <f64>load<i32>(sums + <usize>(cell * 8 + lane) * 4));
+      store<f64>(count, load<f64>(count) + step * <f64>load<i32>(sums + cell * bytes + lane * 4));
     }
   }
-  memory.fill(sums, 0, <usize>cells * 32);
+  memory.fill(sums, 0, cells * bytes);
 }
 
 /** `weights` holds an array of `rows` for each lane. Each is a whole multiple of 1/`steps`. */
@@ -65,8 +77,9 @@ export function countRows(
   sums: usize,
   counts: usize,
 ): void {
-  memory.fill(ROW, 0, 32);
-  memory.fill(sums, 0, <usize>cells * 32);
+  const bytes = <usize>((lanes + 3) >> 2) * 16;
+  memory.fill(ROW, 0, MOST_BYTES);
+  memory.fill(sums, 0, cells * bytes);
   memory.fill(counts, 0, <usize>(cells * lanes) * 8);
   let room = MOST_STEPS;
   for (let row = 0; row < rows; row++) {
@@ -85,13 +98,12 @@ export function countRows(
       part = <f64>heaviest;
       if (part === 0) break;
       if (part > room) {
-        flush(sums, cells, lanes, 1 / steps, counts);
+        flush(sums, cells, lanes, bytes, 1 / steps, counts);
         room = MOST_STEPS;
       }
       room -= part;
-      if (isPairs) addToPairs(first, end, sums);
-      else addToFeatures(first, end, sums);
+      addRow(first, end, isPairs, sums, bytes);
     }
   }
-  flush(sums, cells, lanes, 1 / steps, counts);
+  flush(sums, cells, lanes, bytes, 1 / steps, counts);
 }
