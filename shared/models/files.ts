@@ -1,5 +1,6 @@
 /** Model files. Each format's code loads when it is needed, which keeps a small query's start-up short. */
 import { collectBytes, findFile, readContent } from '../data/bytes.js';
+import { decodeText } from '../decode-text.js';
 import type { Files } from '../engine/contract.js';
 import { InputError } from '../errors.js';
 import type { BayesNet } from './bayes-net.js';
@@ -62,19 +63,6 @@ const INTERCHANGE_FORMATS: readonly Format[] = [
 
 const formatNamed = (name: string): Format | undefined =>
   INTERCHANGE_FORMATS.find(({ extension }) => extension.test(name));
-
-/** UTF-16 where a byte-order mark or a zero byte shows it, else UTF-8, else the code page of Western Windows. */
-function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Without streaming, some versions of Node read this code page as Latin-1.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
-}
 
 /** The whole text of a model or evidence file, gzipped or not, with `\n` for every line end. */
 export async function readText(files: Files, address: string): Promise<string> {

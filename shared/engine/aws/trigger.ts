@@ -1,4 +1,5 @@
 /** The work of the trigger function: one job for each job file that lands in requests/. */
+import { decodeText } from '../../decode-text.js';
 import { jobIdOf, type Dropped } from './admission.js';
 import type { Bucket } from './bucket.js';
 import { safeName, shortHash, type Executions } from './executions.js';
@@ -22,11 +23,6 @@ function parseLeniently(text: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-function decodeText(bytes: Uint8Array): string {
-  // Windows PowerShell writes UTF-16 by default. The decoders drop a byte-order mark.
-  return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
 }
 
 /**
