@@ -33,9 +33,8 @@ export function estimateRest(
     for (let open = lattice.extensions.filter((y) => y >= from && y < to); open.length > 0;) {
       const { at, chance } = pickExtension(open.length, random);
       const { work } = lattice;
-      lattice.extend(open[at], false);
       weight /= chance;
-      estimate.nodes += weight;
+      if (lattice.extend(open[at], false)) estimate.nodes += weight;
       estimate.work += weight * (lattice.work - work);
       open = [...lattice.extensions];
     }

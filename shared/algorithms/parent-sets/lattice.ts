@@ -16,6 +16,12 @@
  *    X occur. Predicting a cell's rows in turn, the first row in each state has probability at most
  *    1/arity(X), and more parents never lower K.
  *
+ * A fourth rule spares the counting of nodes with no successor, which are most nodes.
+ *
+ * 4. Out of reach (BIC, AIC): with P the predecessor and Y the last variable,
+ *    rows · (H(X | P) − H(Y | P)) + q · unit(X) ≥ best(X). Y tells no more about X than its own entropy, so
+ *    the left side is at most U's cost, and it is known from P's pass.
+ *
  * Children that must have the same parents share a lattice, whose root is that set. The rules then speak
  * only of subsets that keep those parents, so they never discard a set for one that is not allowed.
  */
@@ -43,9 +49,11 @@ class Node {
   readonly floor: Float64Array;
   /** The ceiling that each extension would set. */
   readonly worth: Float64Array;
+  /** The cost before any penalty, of each child and each extension as a child. */
+  readonly losses: Float64Array;
 
   constructor(variables: number) {
-    [this.best, this.floor, this.worth] = [0, 0, 0].map(() => new Float64Array(variables));
+    [this.best, this.floor, this.worth, this.losses] = [0, 0, 0, 0].map(() => new Float64Array(variables));
   }
 }
 
@@ -64,7 +72,6 @@ export class Lattice {
   private readonly units: Float64Array;
   private readonly barred: (Set<number> | undefined)[];
   private readonly isMember: Uint8Array;
-  private readonly losses: Float64Array;
   private readonly sums: number[] = [];
 
   constructor(
@@ -78,7 +85,6 @@ export class Lattice {
     this.units = Float64Array.from(sample.arities, (arity) => unitPenalty(problem, sample.rows, arity));
     this.barred = problem.forbidden.map((parents) => (parents.length > 0 ? new Set(parents) : undefined));
     this.isMember = new Uint8Array(known.length);
-    this.losses = new Float64Array(known.length);
   }
 
   get extensions(): readonly number[] {
@@ -112,8 +118,8 @@ export class Lattice {
     this.score(node, required.length < this.problem.maxParents ? candidates : [], isNew);
   }
 
-  /** Adds one of the node's extensions to it. */
-  extend(y: number, isNew: boolean): void {
+  /** Adds one of the node's extensions to it, and says whether the rules left anything to score there. */
+  extend(y: number, isNew: boolean): boolean {
     const { path, isMember, cells } = this;
     const [previous, node] = [this.nodes[path.length], this.nodeAt(path.length + 1)];
     const depth = this.required.length + path.push(y);
@@ -121,19 +127,24 @@ export class Lattice {
     node.jointStates = previous.jointStates * this.sample.arities[y];
     node.ceiling = Math.min(previous.ceiling, previous.worth[y]);
     node.extensions = [];
+    // Testing the rules is work too, and for many nodes it is all.
+    cells.work += 300 + 25 * previous.children.length;
     this.inherit(previous, node, y);
-    if (node.children.length === 0) return;
+    const later = depth < this.problem.maxParents ? previous.extensions.filter((z) => z > y) : [];
+    let candidates = this.narrow(previous, node, y, later);
+    if (node.children.length === 0) return false;
 
     cells.split(depth - 1, y);
-    if (this.problem.ess === 0 && this.lowerCeiling(node, depth)) this.dropDead(node, y);
-    if (node.children.length === 0) return;
-    const candidates =
-      depth < this.problem.maxParents
-        ? previous.extensions.filter((z) => z > y && this.leavesAChild(node, z, previous.worth[z]))
-        : [];
+    // A node's own entropies pay for themselves only where they can prune successors.
+    if (this.problem.ess === 0 && candidates.length > 0 && this.lowerCeiling(node, depth)) {
+      this.dropDead(node, y);
+      candidates = this.narrow(previous, node, y, candidates);
+    }
+    if (node.children.length === 0) return false;
     const first = Math.min(node.children[0], candidates[0] ?? Infinity);
     cells.count(depth, first, Math.max(node.children[node.children.length - 1], candidates.at(-1) ?? 0));
     this.score(node, candidates, isNew);
+    return true;
   }
 
   retract(): void {
@@ -181,6 +192,17 @@ export class Lattice {
     this.dropDead(node, y);
   }
 
+  /** Keeps the candidates that leave a child. If there are none, rule 4 applies to the children. */
+  private narrow(previous: Node, node: Node, y: number, candidates: number[]): number[] {
+    const kept = candidates.filter((z) => this.leavesAChild(node, z, previous.worth[z]));
+    if (kept.length > 0 || this.problem.ess > 0) return kept;
+    const { losses } = previous;
+    node.children = node.children.filter(
+      (x) => losses[x] - losses[y] + node.jointStates * this.units[x] < node.best[x] - TOLERANCE / 2,
+    );
+    return kept;
+  }
+
   private dropDead(node: Node, y: number): void {
     const { children, jointStates, ceiling } = node;
     let kept = 0;
@@ -216,7 +238,8 @@ export class Lattice {
 
   /** Scores the node for its children, and finds which candidates still extend it. */
   private score(node: Node, candidates: number[], isNew: boolean): void {
-    const { cells, losses } = this;
+    const { cells } = this;
+    const { losses } = node;
     const { arities } = this.sample;
     const depth = this.required.length + this.path.length;
     const prior = this.problem.ess / node.jointStates;
