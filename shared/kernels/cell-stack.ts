@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { wasm } from './compiled/cells.js';
 import { countLogTable } from './entropy.js';
+import { sumOf } from './ranges.js';
 import { Kernel } from './wasm.js';
 import type { WeightedRows } from './weighted-rows.js';
 
@@ -72,7 +73,7 @@ export class CellStack {
     private readonly arities: readonly number[],
   ) {
     const { width, codes, weights } = data;
-    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    const total = sumOf(weights);
     const outside = new Int32Array(width);
     this.rows = 0;
     for (let row = 0; row < weights.length; row++) {

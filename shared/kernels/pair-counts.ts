@@ -9,7 +9,7 @@ import {
 } from './bit-planes.js';
 import type { Codes } from './codes.js';
 import { layOut } from './lists.js';
-import { sumOf } from './ranges.js';
+import { addInto, sumOf } from './ranges.js';
 
 /** Words of 64 rows counted at a time. */
 const SLAB_WORDS = 64;
@@ -38,7 +38,7 @@ export const planeOffsets = (planes: readonly number[]): Int32Array =>
   layOut(planes.length, (column) => planes[column]);
 
 export async function sumPairCounts(parts: AsyncIterable<PairCounts>): Promise<PairCounts> {
-  let sum: PairCounts | undefined;
+  let sum: PairCounts<Float64Array> | undefined;
   for await (const more of parts) {
     sum ??= {
       rows: 0,
@@ -47,10 +47,7 @@ export async function sumPairCounts(parts: AsyncIterable<PairCounts>): Promise<P
       joint: new Float64Array(more.joint.length),
     };
     sum.rows += more.rows;
-    for (const part of ['leftTotals', 'rightTotals', 'joint'] as const) {
-      const [into, from] = [sum[part], more[part]];
-      for (let at = 0; at < into.length; at++) into[at] += from[at];
-    }
+    for (const part of ['leftTotals', 'rightTotals', 'joint'] as const) addInto(sum[part], more[part]);
   }
   if (!sum) throw new Error('There are no counts to sum.');
   return sum;

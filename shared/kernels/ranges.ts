@@ -6,6 +6,12 @@ export function sumOf(values: ArrayLike<number>, start = 0, end = values.length)
   return sum;
 }
 
+/** Adds a multiple of each entry of `more` to that of `sum`, in place. */
+export function addInto(sum: Float64Array, more: ArrayLike<number>, factor = 1): Float64Array {
+  for (let at = 0; at < sum.length; at++) sum[at] += factor * more[at];
+  return sum;
+}
+
 export function maxOf(values: Float64Array, start = 0, end = values.length): number {
   let most = -Infinity;
   for (let at = start; at < end; at++) if (values[at] > most) most = values[at];

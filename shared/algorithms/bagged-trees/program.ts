@@ -13,6 +13,7 @@ import { FORMAT_VERSION } from '../../models/common.js';
 import { trainingOf } from '../../models/training.js';
 import type { TreeMixture } from '../../models/tree-mixture.js';
 import { jobOptions } from '../../options.js';
+import { pseudocountOption } from '../pseudocount.js';
 import {
   listRows,
   measureRows,
@@ -100,10 +101,7 @@ const definition = {
       description: 'the random share of the column pairs that each tree may use',
       value: 'F',
     }),
-    pseudocount: z.number().min(0).max(1e12).default(1).meta({
-      description: 'added to every count; 0 is maximum likelihood',
-      value: 'X',
-    }),
+    pseudocount: pseudocountOption,
     shuffle: shuffleOption,
     ...tableOptions,
     ...jobOptions,

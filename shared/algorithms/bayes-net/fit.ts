@@ -4,6 +4,8 @@ import { readChunks, type EncodedTable, type Encoding } from '../../data/table.j
 import { arityOf, type Variable } from '../../data/variable.js';
 import type { Job, Ref, Stage } from '../../engine/contract.js';
 import { InputError, listNames, quote } from '../../errors.js';
+import { addInto, sumOf } from '../../kernels/ranges.js';
+import { spellCount } from '../../spell-count.js';
 
 /** A model is one JSON text, and this many probabilities make about 170 MB of it. */
 const MOST_ENTRIES = 2 ** 23;
@@ -20,11 +22,10 @@ export function refuseLargeFamilies(
   remedy: string,
 ): void {
   const sizes = sizesOf(variables, parents);
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const total = sumOf(sizes);
   if (total <= MOST_ENTRIES) return;
   const child = sizes.indexOf(sizes.reduce((a, b) => Math.max(a, b)));
-  const count = (value: number): string =>
-    value < 1e18 ? value.toLocaleString('en-US') : value.toPrecision(3);
+  const count = (value: number): string => (value < 1e18 ? spellCount(value) : value.toPrecision(3));
   throw new InputError(
     `The table of ${quote(variables[child].name)} given ${listNames(parents[child].map((v) => variables[v].name))} ` +
       `would have ${count(sizes[child])} entries, and all tables together would take ` +
@@ -55,10 +56,7 @@ export const countFamilies: Stage<Partition, Counting, void, Float64Array[], Ref
   async reduce(messages, _, context) {
     const sums: Float64Array[] = [];
     for await (const tables of messages) {
-      tables.forEach((table, child) => {
-        const sum = (sums[child] ??= new Float64Array(table.length));
-        for (let entry = 0; entry < table.length; entry++) sum[entry] += table[entry];
-      });
+      tables.forEach((table, child) => addInto((sums[child] ??= new Float64Array(table.length)), table));
     }
     return context.put(sums);
   },

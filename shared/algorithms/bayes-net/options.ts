@@ -3,6 +3,7 @@ import { tableOptions } from '../../data/options.js';
 import { InputError } from '../../errors.js';
 import { flagOf, jobOptions } from '../../options.js';
 import { enumerationOptions } from '../parent-sets/options.js';
+import { pseudocountOption } from '../pseudocount.js';
 import { SOLVERS } from './search.js';
 
 export const DEFAULT_BUDGET = 60;
@@ -34,10 +35,7 @@ export const bayesNetOptions = z.strictObject({
     value: 'FILE.jkl',
     file: true,
   }),
-  pseudocount: z.number().min(0).max(1e12).default(1).meta({
-    description: 'added to every count; 0 is maximum likelihood',
-    value: 'X',
-  }),
+  pseudocount: pseudocountOption,
   ...tableOptions,
   ...jobOptions,
 });

@@ -8,12 +8,14 @@ import { tableOptions } from '../../data/options.js';
 import { tableStages } from '../../data/scan.js';
 import { ingest, warnOfMissingCells } from '../../data/table.js';
 import { defineProgram } from '../../engine/contract.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { rootForest } from '../../kernels/spanning-forest.js';
 import { modelOutput } from '../../models/artifact.js';
 import { estimateTable, namedEdges, type BayesNet, type Node } from '../../models/bayes-net.js';
 import { FORMAT_VERSION } from '../../models/common.js';
 import { trainingOf } from '../../models/training.js';
 import { jobOptions } from '../../options.js';
+import { pseudocountOption } from '../pseudocount.js';
 import { countsOf, type Candidates } from './candidates.js';
 import { mergeForests, mergeStages, METHODS } from './merge-forests.js';
 import { findTileForests, tileStages } from './tile-forests.js';
@@ -29,10 +31,7 @@ const definition = {
       description: 'keep only edges with more mutual information than this, giving a forest',
       value: 'NATS',
     }),
-    pseudocount: z.number().min(0).max(1e12).default(1).meta({
-      description: 'added to every count; 0 is maximum likelihood',
-      value: 'X',
-    }),
+    pseudocount: pseudocountOption,
     spanningTree: z.enum(METHODS).default('auto').meta({
       description: "how the tiles' forests are merged; all give the same tree",
       incidental: true,
@@ -80,7 +79,7 @@ export default defineProgram({
     const marginals = forests.flatMap((tile) => tile.marginals);
 
     // Summed in order of size, since each method lists the edges in an order of its own.
-    const totalInformation = forest.weight.toSorted().reduce((sum, weight) => sum + weight, 0);
+    const totalInformation = sumOf(forest.weight.toSorted());
     const model: BayesNet = {
       formatVersion: FORMAT_VERSION,
       kind: 'bayes-net',

@@ -3,6 +3,7 @@
  * error rate. Where that rises, a challenger starts to learn from the same rows, and takes over once it has
  * done clearly better. So a false alarm costs some work, and no accuracy.
  */
+import { sumOf } from '../../kernels/ranges.js';
 import type { TreeNode } from '../../models/hoeffding-tree.js';
 import type { Growth } from './batch.js';
 import { countPredicting, newLeaf, renumber, sumOverLeaves, type Node } from './tree.js';
@@ -68,7 +69,7 @@ const hasWon = ({ rows, mistakes, incumbent }: Challenger): boolean =>
 /** Between batches: starts, promotes and dismisses challengers. */
 export function adapt(given: readonly Node[]): { nodes: Node[]; replacements: number } {
   const nodes = [...given];
-  const rowsBelow = sumOverLeaves(given, ({ counts }) => counts.reduce((total, rows) => total + rows, 0));
+  const rowsBelow = sumOverLeaves(given, ({ counts }) => sumOf(counts));
   const predicting = countPredicting(given);
   const leavesBelow = sumOverLeaves(given, () => 1);
   let replacements = 0;

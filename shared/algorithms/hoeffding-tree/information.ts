@@ -1,4 +1,5 @@
 import { countLog, countLogTable } from '../../kernels/entropy.js';
+import { sumOf } from '../../kernels/ranges.js';
 import type { Test } from '../../models/hoeffding-tree.js';
 
 /** A way to split a leaf. */
@@ -9,8 +10,6 @@ export interface Candidate {
   describe(): { test: Test; left: number[] };
 }
 
-export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
 /** The information in splits of one set of rows, given by its class counts. */
 export class Information {
   readonly rows: number;
@@ -19,8 +18,8 @@ export class Information {
   private readonly table = countLogTable(Infinity);
 
   constructor(readonly counts: readonly number[]) {
-    this.rows = sum(counts);
-    const spread = countLog(this.rows, this.table) - sum(counts.map((rows) => countLog(rows, this.table)));
+    this.rows = sumOf(counts);
+    const spread = countLog(this.rows, this.table) - sumOf(counts.map((rows) => countLog(rows, this.table)));
     this.entropy = spread / (this.rows * Math.LN2);
   }
 
@@ -35,6 +34,6 @@ export class Information {
   }
 
   gainOf(left: readonly number[]): number {
-    return this.gain(sum(left), sum(left.map((rows, place) => this.term(rows, this.counts[place]))));
+    return this.gain(sumOf(left), sumOf(left.map((rows, place) => this.term(rows, this.counts[place]))));
   }
 }

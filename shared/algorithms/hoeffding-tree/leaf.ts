@@ -1,8 +1,8 @@
+import { sumOf } from '../../kernels/ranges.js';
 import type { TreeLeaf } from '../../models/hoeffding-tree.js';
 import type { Row } from '../../models/hoeffding/examples.js';
 import { NaiveBayes } from '../../models/hoeffding/naive-bayes.js';
 import { WordCounts } from '../../models/hoeffding/word-counts.js';
-import { sum } from './information.js';
 import type { Settings } from './options.js';
 import { Statistics, type Split } from './statistics.js';
 
@@ -13,7 +13,7 @@ const INHERITED_ROWS = 5;
 
 export type LeafRecord = Pick<TreeLeaf, 'classes' | 'counts' | 'lead' | 'promise'>;
 
-const minorityOf = (counts: readonly number[]): number => sum(counts) - Math.max(0, ...counts);
+const minorityOf = (counts: readonly number[]): number => sumOf(counts) - Math.max(0, ...counts);
 
 /** A leaf while it learns. A deactivated one has no statistics, and only counts classes. */
 export class Leaf implements LeafRecord {
@@ -72,7 +72,7 @@ export class Leaf implements LeafRecord {
    */
   divide(split: Split, width: number): [Leaf, Leaf] {
     const { seen, bayes } = this.statistics as Statistics;
-    const overall = sum(split.left) / sum(seen);
+    const overall = sumOf(split.left) / sumOf(seen);
     const left = this.counts.map((rows, place) =>
       Math.round(rows * (seen[place] ? split.left[place] / seen[place] : overall)),
     );

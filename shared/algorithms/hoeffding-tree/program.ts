@@ -12,6 +12,7 @@ import { modelOutput } from '../../models/artifact.js';
 import { FORMAT_VERSION } from '../../models/common.js';
 import type { HoeffdingTree } from '../../models/hoeffding-tree.js';
 import { measureTree } from '../../models/hoeffding/rules.js';
+import { spellCount } from '../../spell-count.js';
 import { learnBatch, type Decisions } from './batch.js';
 import { fadePromise, keepWithinBudget, measureMemory } from './budget.js';
 import {
@@ -43,9 +44,6 @@ interface Lesson {
   /** Add this to a row's number in the stream to find it in the table. */
   offset: number;
 }
-
-/** Not by `toLocaleString`, whose first call takes longer than a small job. */
-const spellCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 function cutRows(table: RawTable, from: number, to: number, wanted: number): Partition[] {
   const pieces = Math.min(wanted, to - from);

@@ -1,5 +1,5 @@
 /** How rows are cut into batches, and leaves shared between reducers. */
-import { sum } from './information.js';
+import { sumOf } from '../../kernels/ranges.js';
 import type { Settings } from './options.js';
 import { isLeafNode, type Node } from './tree.js';
 
@@ -42,13 +42,13 @@ export function assignLeaves(
   nodes: readonly Node[],
   wanted: number,
 ): { owners: Uint16Array; reducers: number } {
-  const rows = nodes.map((node) => (isLeafNode(node) ? sum(node.counts) + 1 : 0));
+  const rows = nodes.map((node) => (isLeafNode(node) ? sumOf(node.counts) + 1 : 0));
   const bytes = nodes.map((node) => (isLeafNode(node) && node.stored ? node.bytes : 0));
-  const [allRows, allBytes] = [sum(rows), sum(bytes)];
+  const [allRows, allBytes] = [sumOf(rows), sumOf(bytes)];
   const leaves = rows.filter(Boolean).length;
   const reducers = Math.min(leaves, Math.max(wanted, Math.ceil(allBytes / BYTES_A_REDUCER)));
   const shares = nodes.map((_, index) => rows[index] / allRows + bytes[index] / (allBytes || 1));
-  const perReducer = sum(shares) / reducers;
+  const perReducer = sumOf(shares) / reducers;
   const owners = new Uint16Array(nodes.length);
   let before = 0;
   shares.forEach((share, index) => {

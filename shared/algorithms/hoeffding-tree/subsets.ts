@@ -3,7 +3,8 @@
  * by their share of one class (Breiman and others, 1984). For more, that order is tried for each of the
  * commonest classes, and each cut is improved by moving one word at a time.
  */
-import { sum, type Candidate, type Information } from './information.js';
+import { sumOf } from '../../kernels/ranges.js';
+import type { Candidate, Information } from './information.js';
 
 /** A word seen less often is pooled with missing cells. Otherwise an identifier would explain everything. */
 const LEAST_ROWS = 5;
@@ -21,12 +22,12 @@ function groupWords(words: ReadonlyMap<number, readonly number[]>, totals: reado
   const pool = [...totals];
   const groups: Group[] = [];
   for (const [word, seen] of words) {
-    const rows = sum(seen);
+    const rows = sumOf(seen);
     if (rows < LEAST_ROWS) continue;
     seen.forEach((count, place) => (pool[place] -= count));
     groups.push({ state: word - 1, counts: totals.map((_, place) => seen[place] ?? 0), rows });
   }
-  return sum(pool) > 0 ? [...groups, { counts: pool, rows: sum(pool) }] : groups;
+  return sumOf(pool) > 0 ? [...groups, { counts: pool, rows: sumOf(pool) }] : groups;
 }
 
 function shift(left: number[], { counts }: Group, sign: number): number[] {
@@ -92,7 +93,7 @@ export function findSubset(
     describe() {
       // What a branch does not name goes right, so that is the pool's side, or else the heavier one.
       const pool = groups.find(({ state }) => state === undefined);
-      const isChosenRight = pool ? chosen.has(pool) : 2 * sum(countsOf(chosen, counts.length)) > rows;
+      const isChosenRight = pool ? chosen.has(pool) : 2 * sumOf(countsOf(chosen, counts.length)) > rows;
       const named = groups.filter((group) => chosen.has(group) !== isChosenRight);
       const states = named.flatMap(({ state }) => state ?? []).sort((a, b) => a - b);
       return { test: { variable: attribute, states }, left: countsOf(named, counts.length) };

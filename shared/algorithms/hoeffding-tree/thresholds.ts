@@ -1,6 +1,7 @@
 /** The best split of a numeric attribute. Rows without a number go to whichever side gains more. */
+import { sumOf } from '../../kernels/ranges.js';
 import { BINS, type Histogram } from './histograms.js';
-import { sum, type Candidate, type Information } from './information.js';
+import type { Candidate, Information } from './information.js';
 
 /** A number of few digits near the middle of a gap. It is at least `low`, and less than `high`. */
 export function thresholdBetween(low: number, high: number): number {
@@ -47,7 +48,7 @@ function sweep(
     }
   }
   const best = { bin: 0, gain: -Infinity };
-  for (let bin = 0, left = extra ? sum(extra) : 0; bin < size; bin++) {
+  for (let bin = 0, left = extra ? sumOf(extra) : 0; bin < size; bin++) {
     left += totals[bin];
     terms += steps[bin];
     const gain = left < information.rows ? information.gain(left, terms) : -Infinity;
@@ -78,7 +79,7 @@ export function findThreshold(
       const left = below(bin + 1).map((known, place) => known + (extra?.[place] ?? 0));
       // A split after the last range parts the rows that have a number from those that lack one.
       const threshold = bin + 1 < size ? thresholdBetween(highs[bin], lows[bin + 1]) : highs[bin] + 0;
-      const isMissingLeft = missing ? extra !== undefined : 2 * sum(left) > rows;
+      const isMissingLeft = missing ? extra !== undefined : 2 * sumOf(left) > rows;
       return { test: { variable: attribute, threshold, missing: isMissingLeft ? 'left' : 'right' }, left };
     },
   };

@@ -1,5 +1,6 @@
 /** The enumeration's supersteps: a layer at a time while layers are small, then depth first to the end. */
 import type { Job, Ref } from '../../engine/contract.js';
+import { spellCount } from '../../spell-count.js';
 import { hasPassed, SECOND, type Deadline } from './budget.js';
 import type { Constraints } from './constraints.js';
 import type { Estimate } from './estimate.js';
@@ -72,7 +73,7 @@ export function poseProblem(
 }
 
 function labelOf({ depth, isDepthFirst, open, remaining, visited }: Walk): string {
-  const rough = (count: number): string => Number(count.toPrecision(2)).toLocaleString('en-US');
+  const rough = (count: number): string => spellCount(Number(count.toPrecision(2)));
   if (depth === 0) return 'Parent sets, layer 1';
   const waiting = Math.ceil(totalOf(open, 'nodes'));
   if (!isDepthFirst) return `Parent sets, layer ${depth + 1}: about ${rough(waiting)} sets left in it`;

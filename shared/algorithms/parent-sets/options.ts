@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Table } from '../../data/table.js';
 import { InputError } from '../../errors.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { SCORES, type Scoring } from './scores.js';
 
 const edges = (description: string): z.ZodOptional<z.ZodArray<z.ZodString>> =>
@@ -40,7 +41,7 @@ export function scoringOf({ score, ess }: { score: Scoring['score']; ess?: numbe
 
 /** How missing cells are scored, if there are any. */
 export function describeMissing({ missing }: Table): string | undefined {
-  const cells = missing.reduce((sum, count) => sum + count, 0);
+  const cells = sumOf(missing);
   if (cells === 0) return undefined;
   return (
     `${cells === 1 ? '1 cell is' : `${cells} cells are`} missing. Parent sets are scored with "missing" as one ` +

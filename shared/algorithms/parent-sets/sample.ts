@@ -4,6 +4,7 @@ import { readChunks, type Encoding, type Table } from '../../data/table.js';
 import type { Job, Ref, Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
 import { countLog, countLogTable } from '../../kernels/entropy.js';
+import { sumOf } from '../../kernels/ranges.js';
 import { distinctRows, hashRows, poolWeights, type WeightedRows } from '../../kernels/weighted-rows.js';
 
 /** Every task holds the whole sample, in about this many bytes at most. */
@@ -67,7 +68,7 @@ async function gatherRows(arities: number[], parts: AsyncIterable<WeightedRows>)
  */
 function arrange(distinct: WeightedRows, arities: number[]): { sample: Sample; order: number[] } {
   const { width, codes, weights } = distinct;
-  const rows = weights.reduce((sum, weight) => sum + weight, 0);
+  const rows = sumOf(weights);
   const logs = countLogTable(rows);
   const counts = arities.map((arity, variable) => {
     const tally = new Uint32Array(arity);

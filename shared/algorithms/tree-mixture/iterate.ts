@@ -7,7 +7,7 @@
  */
 import type { Job, MapContext, Ref, Stage } from '../../engine/contract.js';
 import { InputError } from '../../errors.js';
-import { sumOf } from '../../kernels/ranges.js';
+import { addInto, sumOf } from '../../kernels/ranges.js';
 import { findResponsibilities, portableLog } from '../../kernels/responsibilities.js';
 import { edgelessTree, TreeGrower, type Tree } from '../../kernels/tree-growth.js';
 import { WEIGHT_STEPS } from '../../kernels/weighted-pairs.js';
@@ -22,7 +22,6 @@ import {
   treeWork,
   type Counted,
 } from '../weighted-trees/shuffle.js';
-import { addScaled } from '../weighted-trees/sums.js';
 import { normalise } from '../weighted-trees/tables.js';
 import {
   edgePenaltyOf,
@@ -125,7 +124,7 @@ async function expect(
     trees: weighted,
   });
   return {
-    sum: sumOverRows(share > 0 ? addScaled(logLikelihoods, treeSums, share) : logLikelihoods, block),
+    sum: sumOverRows(share > 0 ? addInto(logLikelihoods, treeSums, share) : logLikelihoods, block),
     losses,
   };
 }

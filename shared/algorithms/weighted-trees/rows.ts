@@ -7,6 +7,7 @@ import { InputError } from '../../errors.js';
 import { countCodes } from '../../kernels/codes.js';
 import type { Evidence } from '../../kernels/count-lines.js';
 import { Random } from '../../kernels/random.js';
+import { addInto, sumOf } from '../../kernels/ranges.js';
 import {
   featureSpace,
   joinRows,
@@ -19,7 +20,6 @@ import {
   type SparseRows,
 } from '../../kernels/sparse-rows.js';
 import { countWeightedPairs, unfoldTriangle } from '../../kernels/weighted-pairs.js';
-import { addInto } from './sums.js';
 
 /** Up to this many features, a tree's pair counts make a smaller message than its row weights. */
 const MOST_NARROW_FEATURES = 256;
@@ -88,7 +88,7 @@ const countStates: Stage<Partition, Ref<Encoding>, void, Float64Array[], Omit<Sh
     for await (const more of messages) more.forEach((own, variable) => addInto(counts[variable], own));
     const space = featureSpace(counts);
     const marginals = new Float64Array(space.firsts[counts.length] + counts.length);
-    const rows = counts[0].reduce((sum, count) => sum + count, 0);
+    const rows = sumOf(counts[0]);
     let density = 0;
     space.arities.forEach((arity, variable) => {
       const own = counts[variable];
@@ -152,7 +152,7 @@ const listFeatures: Stage<
           (row) => random.uniform(row) < heldOut === (set === listed.validation),
         );
         if (block.counts.length === 0) continue;
-        set.rows += block.counts.reduce((sum, count) => sum + count, 0);
+        set.rows += sumOf(block.counts);
         set.blocks.push(await context.put(block));
         if (context.reducers === 0 || set === listed.validation) continue;
         const [triangle] = countWeightedPairs(block.rows, space.size, [block.counts]);

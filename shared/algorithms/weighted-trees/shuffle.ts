@@ -5,11 +5,10 @@
  */
 import type { Context, MapContext } from '../../engine/contract.js';
 import type { Evidence, TreeCounts } from '../../kernels/count-lines.js';
-import { sumOf } from '../../kernels/ranges.js';
+import { addInto, sumOf } from '../../kernels/ranges.js';
 import { joinRows, triangleSize } from '../../kernels/sparse-rows.js';
 import { countWeightedFeatures, countWeightedPairs } from '../../kernels/weighted-pairs.js';
 import type { Block, Shape, WeightableRows } from './rows.js';
-import { addInto } from './sums.js';
 
 /** Work is estimated in operations of about a nanosecond. Less than this is not worth a task of its own. */
 export const LEAST_TASK_WORK = 1e7;

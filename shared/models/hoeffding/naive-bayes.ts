@@ -1,3 +1,4 @@
+import { sumOf } from '../../kernels/ranges.js';
 import type { Row } from './examples.js';
 import { Gaussians } from './gaussians.js';
 import type { Reader, Writer } from './packing.js';
@@ -31,7 +32,7 @@ export class NaiveBayes {
     const scores = this.gaussians.score(row.numbers, this.scoreWords(row, logCounts));
     const highest = Math.max(...scores);
     const weights = scores.map((score) => Math.exp(score - highest));
-    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    const total = sumOf(weights);
     return weights.map((weight) => weight / total);
   }
 

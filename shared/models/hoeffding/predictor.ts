@@ -1,3 +1,4 @@
+import { sumOf } from '../../kernels/ranges.js';
 import type { HoeffdingTree, TreeLeaf } from '../hoeffding-tree.js';
 import type { Predictor } from '../queries/predictor.js';
 import { ExampleReader, Row } from './examples.js';
@@ -16,7 +17,7 @@ function classifierOf(model: HoeffdingTree, leaf: TreeLeaf): Classifier {
     const logCounts = leaf.counts.map(Math.log);
     return (row) => bayes.posterior(row, logCounts);
   }
-  const total = leaf.counts.reduce((sum, rows) => sum + rows, 0);
+  const total = sumOf(leaf.counts);
   const shares = leaf.counts.map((rows) => rows / total);
   return () => shares;
 }
