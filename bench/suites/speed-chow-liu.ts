@@ -1,45 +1,63 @@
 import assert from 'node:assert/strict';
 import { timeChowLiu } from '../support/chow-liu.js';
+import { loadBelfry, timeWarm } from '../support/measure.js';
 import { python, runPeer } from '../support/peers.js';
 import type { Figure, Race, Results } from '../support/results.js';
-import { treeTable } from '../support/tree-table.js';
+import { readDigits, treeTable } from '../support/tree-table.js';
 
 const SCIENCE = ['numpy==2.4.6', 'polars==2.2.0', 'pyarrow==26.0.1'];
 
-/** Against NumPy behind whichever reader is faster. `countsReading` is false where NumPy may start from an array. */
-async function raceNumpy(work: string, file: string, target: number, countsReading: boolean): Promise<Race> {
-  const command = (reader: string, runs: number): string[] => [
+/**
+ * Against NumPy behind whichever reader is faster. Where `fromArrays`, a second race starts both sides from the
+ * table in memory.
+ */
+async function raceNumpy(size: string, file: string, target: number, fromArrays: boolean): Promise<Race[]> {
+  const runs = fromArrays ? 9 : 3;
+  const command = (reader: string, warmRuns: number): string[] => [
     python('science', SCIENCE),
     'bench/peers/chow_liu_numpy.py',
     file,
     reader,
-    String(runs),
+    String(warmRuns),
   ];
   const [{ reader }] = ['polars', 'pyarrow']
     .map((name) => ({ reader: name, ...runPeer(command(name, 0)) }))
     .sort((a, b) => a.seconds - b.seconds);
   const { seconds, peakMegabytes } = runPeer(command(reader, 0), 3);
-  const { answer } = runPeer<{ seconds: number; learningSeconds: number; total: number }>(command(reader, 3));
-  const { timing, total } = await timeChowLiu(file, countsReading ? 3 : 5);
-  assert.ok(
-    Math.abs(total - answer.total) < 1e-6 * total,
-    `The trees hold ${total} and ${answer.total} nats.`,
+  const { answer } = runPeer<{ seconds: number; learningSeconds: number; total: number }>(
+    command(reader, runs),
   );
+  const agreementOf = (total: number): string => {
+    assert.ok(
+      Math.abs(total - answer.total) < 1e-6 * total,
+      `The trees hold ${total} and ${answer.total} nats.`,
+    );
+    return 'total information within 1e-6';
+  };
+  const { timing, total } = await timeChowLiu(file, runs);
   const [numpy, readerVersion] = ['numpy', reader].map((name) =>
     SCIENCE.find((pin) => pin.startsWith(name))?.replace('==', ' '),
   );
-  return {
-    work,
+  const fromFile = {
+    work: `Chow-Liu, ${size}, from CSV`,
     peer: `${numpy}, ${readerVersion}`,
     target,
     belfry: timing,
-    other: {
-      warmSeconds: countsReading ? answer.seconds : answer.learningSeconds,
-      processSeconds: seconds,
-      peakMegabytes,
-    },
-    agreement: `total information within 1e-6${countsReading ? '' : "; NumPy's warm time starts from an array, Belfry's from the CSV"}`,
+    other: { warmSeconds: answer.seconds, processSeconds: seconds, peakMegabytes },
+    agreement: agreementOf(total),
   };
+  if (!fromArrays) return [fromFile];
+  const [{ learn }, columns] = [await loadBelfry(), readDigits(file)];
+  const warm = await timeWarm(() => learn('chow-liu', columns), runs, 3);
+  const fromMemory = {
+    work: `Chow-Liu, ${size}, from arrays`,
+    peer: String(numpy),
+    target,
+    belfry: { warmSeconds: warm.seconds },
+    other: { warmSeconds: answer.learningSeconds },
+    agreement: `${agreementOf(warm.value.totalInformation)}; only Belfry fits the tables and writes a model`,
+  };
+  return [fromFile, fromMemory];
 }
 
 async function racePgmpy(): Promise<Race> {
@@ -77,15 +95,10 @@ function memoryFigure({ work, belfry }: Race, limit: number): Figure {
 }
 
 export default async function measure(): Promise<Results> {
-  const wide = await raceNumpy('Chow-Liu, 10,000 columns × 500 rows', treeTable(500, 10_000), 4, false);
-  const tall = await raceNumpy(
-    'Chow-Liu, 50 columns × 10 million rows of CSV',
-    treeTable(10_000_000, 50),
-    2,
-    true,
-  );
+  const wide = await raceNumpy('10,000 columns × 500 rows', treeTable(500, 10_000), 4, true);
+  const [tall] = await raceNumpy('50 columns × 10 million rows', treeTable(10_000_000, 50), 2, false);
   return {
-    races: [wide, tall, await racePgmpy()],
-    figures: [memoryFigure(wide, 1024), memoryFigure(tall, 512)],
+    races: [...wide, tall, await racePgmpy()],
+    figures: [memoryFigure(wide[0], 1024), memoryFigure(tall, 512)],
   };
 }

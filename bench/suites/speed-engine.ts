@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { learnCommand } from '../support/chow-liu.js';
-import { belfryCommand, median, referencePath, timeProcess } from '../support/measure.js';
+import { belfryCommand, cachePath, median, referencePath, timeProcess } from '../support/measure.js';
+import { samplePath } from '../support/parent-sets.js';
 import type { Figure, Results } from '../support/results.js';
 import { treeTable } from '../support/tree-table.js';
 
@@ -12,10 +13,6 @@ function scaling(): Figure[] {
     timeProcess(learnCommand(treeTable(rows, 50))),
   );
   const growth = large.seconds / small.seconds;
-  const [one, two] = [1, 2].map((workers) =>
-    timeProcess(learnCommand(treeTable(20_000, 10_000), '--workers', workers), 1),
-  );
-  const speedUp = one.seconds / two.seconds;
   return [
     {
       name: 'Chow-Liu, 10 million rows against 1 million: time',
@@ -29,20 +26,28 @@ function scaling(): Figure[] {
       value: `${Math.round(large.peakMegabytes)} against ${Math.round(small.peakMegabytes)}`,
       unit: 'MB',
     },
-    {
-      name: `Two workers against one, on 10,000 columns × 20,000 rows (${round(one.seconds)} s on one)`,
-      value: round(speedUp),
-      unit: '×',
-      target: 'at least 1.7×',
-      isMet: speedUp >= 1.7,
-    },
   ];
+}
+
+/** The runs alternate, so that a drift in the machine's speed cancels. */
+function secondWorker(job: string, command: string[]): Figure {
+  const pairs = Array.from({ length: 3 }, () =>
+    ['1', '2'].map((workers) => timeProcess([...command, '--workers', workers], 1).seconds),
+  );
+  const speedUp = median(pairs.map(([one, two]) => one / two));
+  return {
+    name: `Two workers against one: ${job} (${round(median(pairs.map(([one]) => one)))} s on one)`,
+    value: round(speedUp),
+    unit: '×',
+    target: 'at least 1.7×',
+    isMet: speedUp >= 1.7,
+  };
 }
 
 /** Each run is paired with a bare start of Node, so that a drift in the machine's speed cancels. */
 function startUp(name: string, command: string[]): Figure {
   const ratios = Array.from(
-    { length: 15 },
+    { length: 31 },
     () => timeProcess(command, 1).seconds / timeProcess([process.execPath, '-e', '0'], 1).seconds,
   );
   return {
@@ -76,12 +81,24 @@ export default async function measure(): Promise<Results> {
     (sum, file) => sum + statSync(join('dist/functions', file)).size,
     0,
   );
-  const query = belfryCommand('infer', referencePath('networks/asia.bif.gz'), '--given', 'xray=yes');
+  const [asia, converted] = [referencePath('networks/asia.bif.gz'), cachePath('asia.json')];
+  timeProcess(belfryCommand('convert', asia, '-o', converted), 1);
+  const query = (model: string): string[] => belfryCommand('infer', model, '--given', 'xray=yes');
+  const parentSets = belfryCommand(
+    'parent-sets',
+    samplePath('alarm-10000'),
+    '-o',
+    cachePath('alarm.jkl'),
+    '-q',
+  );
   return {
     figures: [
       ...scaling(),
+      secondWorker('Chow-Liu, 10,000 columns × 50,000 rows', learnCommand(treeTable(50_000, 10_000))),
+      secondWorker('all parent sets of alarm-10000', parentSets),
       startUp('`belfry --help`', belfryCommand('--help')),
-      startUp('A query on asia', query),
+      startUp('A query on asia.bif', query(asia)),
+      startUp('A query on asia as a Belfry model', query(converted)),
       { name: "The functions' shared bundle", value: round(bytes / 1e6), unit: 'MB' },
       ...readdirSync('functions').flatMap((file) => (file.endsWith('.ts') ? bundle(file.slice(0, -3)) : [])),
     ],

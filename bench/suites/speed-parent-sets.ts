@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { cachePath, loadBelfry, referencePath, timeProcess, timeWarm } from '../support/measure.js';
 import { compareSets, readSample, readSetLines, samplePath, timeParentSets } from '../support/parent-sets.js';
 import { python, runPeer } from '../support/peers.js';
@@ -32,23 +32,43 @@ async function timeBelfry(
   return { ...whole, timing };
 }
 
-async function raceBaseline(): Promise<Race> {
-  const program = cachePath('parent-sets-baseline');
-  const source = referencePath('..', 'baselines', 'parent_sets.cpp');
-  execFileSync('g++', ['-std=c++17', '-O3', '-march=native', '-o', program, source]);
-  const { names, rows } = readSample('alarm-4000');
+function baselineInput(sample: string): string {
+  const { names, rows } = readSample(sample);
   const states = names.map((_, column) => [...new Set(rows.map((row) => row[column]))]);
   const lines = rows.map((row) => row.map((cell, column) => states[column].indexOf(cell)).join(' '));
-  const peer = timeProcess([program], 1, `${rows.length} ${names.length}\n${lines.join('\n')}\n`);
+  return `${rows.length} ${names.length}\n${lines.join('\n')}\n`;
+}
+
+/** Compilers differ twofold on its 64-byte vectors, so a small sample picks the quickest build. */
+function buildBaseline(): { program: string; build: string } {
+  const source = referencePath('..', 'baselines', 'parent_sets.cpp');
+  const builds = ['clang++', 'g++'].flatMap((compiler) => [
+    `${compiler} -O3`,
+    `${compiler} -O3 -march=native`,
+  ]);
+  const [best] = builds
+    .flatMap((build, at) => {
+      const [[compiler, ...flags], program] = [build.split(' '), cachePath(`parent-sets-baseline-${at}`)];
+      if (spawnSync(compiler, ['-std=c++17', ...flags, '-o', program, source]).status !== 0) return [];
+      return { program, build, seconds: timeProcess([program], 3, baselineInput('child-4000')).seconds };
+    })
+    .sort((a, b) => a.seconds - b.seconds);
+  if (!best) throw new Error(`Neither clang++ nor g++ could build ${source}.`);
+  return best;
+}
+
+async function raceBaseline(): Promise<Race> {
+  const { program, build } = buildBaseline();
+  const peer = timeProcess([program], 1, baselineInput('alarm-4000'));
   const { lists, timing } = await timeBelfry('alarm-4000', undefined, 3);
   return {
     work: 'All parent sets, alarm-4000',
-    peer: 'the C++ baseline (g++ -O3 -march=native, one core)',
+    peer: `the C++ baseline (${build}, one core)`,
     target: 3,
     belfry: timing,
     // A native program has no start-up to set apart.
     other: { warmSeconds: peer.seconds, processSeconds: peer.seconds, peakMegabytes: peer.peakMegabytes },
-    agreement: compareSets(lists, readSetLines(peer.stdout.trim().split('\n'), names.length)),
+    agreement: compareSets(lists, readSetLines(peer.stdout.trim().split('\n'), lists.length)),
   };
 }
 

@@ -5,7 +5,7 @@ import type { Race, Results } from '../support/results.js';
 
 const NUMPY = '2.4.6';
 const TREES = 20;
-const RUNS = 4;
+const RUNS = 9;
 
 /**
  * Belfry's time is that of a whole superstep inside a job, from its start to the next one's. It includes the
@@ -42,7 +42,7 @@ async function race(set: string): Promise<Race> {
     'bench/peers/tree_mixture_numpy.py',
     training,
     output,
-    '7',
+    '31',
   ]);
   const found = [answer.before, answer.after];
   assert.ok(

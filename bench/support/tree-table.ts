@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, renameSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, renameSync, writeSync } from 'node:fs';
 import { Random } from '../../shared/kernels/random.js';
 import { cachePath } from './measure.js';
 
@@ -25,4 +25,11 @@ export function treeTable(rows: number, columns: number): string {
   closeSync(file);
   renameSync(`${path}.part`, path);
   return path;
+}
+
+/** The columns of such a file. */
+export function readDigits(path: string): Record<string, Uint8Array> {
+  const [header, ...lines] = readFileSync(path, 'latin1').trimEnd().split('\n');
+  const columnAt = (column: number): Uint8Array => Uint8Array.from(lines, (line) => Number(line[2 * column]));
+  return Object.fromEntries(header.split(',').map((name, column) => [name, columnAt(column)]));
 }
