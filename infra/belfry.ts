@@ -1,4 +1,4 @@
-import { ArnFormat, Aws, CfnOutput, Duration, Fn, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Aws, CfnOutput, Duration, Fn, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
 import * as events from 'aws-cdk-lib/aws-events';
 import * as targets from 'aws-cdk-lib/aws-events-targets';
@@ -7,10 +7,10 @@ import * as s3 from 'aws-cdk-lib/aws-s3';
 import * as sqs from 'aws-cdk-lib/aws-sqs';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { DEFAULTS, type Settings } from '../shared/engine/aws/settings.js';
+import { DEFAULTS, RANGES, type Settings } from '../shared/engine/aws/settings.js';
 import { buildId } from '../shared/engine/package-root.js';
 import { BelfryFunction, type Shared } from './function.js';
-import { defineLoop } from './state-machine.js';
+import { defineLoop, executionsOf, whenExecution } from './state-machine.js';
 import { addStreams } from './streams.js';
 
 export interface BelfryProps {
@@ -41,20 +41,15 @@ export interface Parts extends Shared {
   route(id: string, pattern: events.EventPattern, target: BelfryFunction): void;
 }
 
-const RANGES = {
-  concurrency: [1, 10_000],
-  memorySize: [512, 10_240],
-  maxCost: [Number.MIN_VALUE, Number.MAX_VALUE],
-  scratchDays: [2, 365],
-  turnsPerExecution: [1, 1000],
-} as const;
-
-function numberProp(props: BelfryProps, name: keyof typeof RANGES): number {
+function numberProp(props: BelfryProps, name: keyof typeof RANGES | 'maxCost'): number {
   const value = props[name] ?? DEFAULTS[name];
+  if (name === 'maxCost') {
+    if (value > 0 && Number.isFinite(value)) return value;
+    throw new Error(`Belfry's maxCost must be a positive number, not ${value}.`);
+  }
   const [least, most] = RANGES[name];
-  if (value >= least && value <= most && (name === 'maxCost' || Number.isInteger(value))) return value;
-  const wanted = name === 'maxCost' ? 'a positive number' : `a whole number from ${least} to ${most}`;
-  throw new Error(`Belfry's ${name} must be ${wanted}, not ${value}.`);
+  if (value >= least && value <= most && Number.isInteger(value)) return value;
+  throw new Error(`Belfry's ${name} must be a whole number from ${least} to ${most}, not ${value}.`);
 }
 
 /** Belfry on AWS: a bucket, a state machine and the functions that run its supersteps. */
@@ -63,7 +58,7 @@ export class Belfry extends Construct {
   readonly bucket: s3.Bucket;
   /** Its input is a job file. */
   readonly stateMachine: sfn.StateMachine;
-  /** Events that could not be handled. */
+  /** Events that could not be handled, and those of a stream's execution that failed. */
   readonly deadLetterQueue: sqs.Queue;
   /** In alarm while the dead-letter queue holds anything. Add an action to be told. */
   readonly deadLetterAlarm: cloudwatch.Alarm;
@@ -82,7 +77,8 @@ export class Belfry extends Construct {
     this.deadLetterAlarm = this.deadLetterQueue
       .metricApproximateNumberOfMessagesVisible()
       .createAlarm(this, 'DeadLetterAlarm', {
-        alarmDescription: 'Belfry could not handle an event: a dropped file may not have started its job.',
+        alarmDescription:
+          'Belfry could not handle an event: a dropped file may not have started its job, or a stream has stopped.',
         threshold: 1,
         evaluationPeriods: 1,
         treatMissingData: cloudwatch.TreatMissingData.NOT_BREACHING,
@@ -145,15 +141,7 @@ export class Belfry extends Construct {
     const { stateMachineArn } = this.stateMachine;
     plan.allowLater(['states:StartExecution'], [stateMachineArn]);
     finish.allowLater(['states:DescribeExecution'], [parts.executionsArn]);
-    parts.route(
-      'ExecutionEnded',
-      {
-        source: ['aws.states'],
-        detailType: ['Step Functions Execution Status Change'],
-        detail: { stateMachineArn: [stateMachineArn], status: ['ABORTED', 'TIMED_OUT', 'FAILED'] },
-      },
-      finish,
-    );
+    parts.route('ExecutionEnded', whenExecution(this.stateMachine, 'ABORTED', 'TIMED_OUT', 'FAILED'), finish);
     this.addTrigger(parts);
     addStreams(this, parts);
     if (props.outputs ?? true) this.addOutputs(settings);
@@ -178,19 +166,13 @@ export class Belfry extends Construct {
 
   private partsOf(shared: Shared): Parts {
     const { stateMachine, deadLetterQueue } = this;
-    const executionsArn = Stack.of(this).formatArn({
-      service: 'states',
-      resource: 'execution',
-      resourceName: `${stateMachine.stateMachineName}:*`,
-      arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-    });
     const route: Parts['route'] = (id, eventPattern, target) => {
       new events.Rule(this, id, {
         eventPattern,
         targets: [new targets.LambdaFunction(target.function, { deadLetterQueue })],
       });
     };
-    return { ...shared, stateMachine, executionsArn, route };
+    return { ...shared, stateMachine, executionsArn: executionsOf(stateMachine), route };
   }
 
   private addTrigger(parts: Parts): void {

@@ -1,4 +1,5 @@
-import { Duration } from 'aws-cdk-lib';
+import { ArnFormat, Duration, Stack } from 'aws-cdk-lib';
+import type { EventPattern } from 'aws-cdk-lib/aws-events';
 import type * as lambda from 'aws-cdk-lib/aws-lambda';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
@@ -31,22 +32,42 @@ const RETRIES: sfn.RetryProps[] = [
     maxAttempts: 2,
   },
   { errors: ['Lambda.Unknown', 'Runtime.ExitError'], maxAttempts: 4 },
-  { errors: [sfn.Errors.ALL], maxAttempts: 3 },
 ];
 
+/** Matches every execution of a state machine. */
+export function executionsOf(machine: sfn.StateMachine): string {
+  return Stack.of(machine).formatArn({
+    service: 'states',
+    resource: 'execution',
+    resourceName: `${machine.stateMachineName}:*`,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+}
+
+/** Matches the event of an execution that comes to one of these statuses. */
+export function whenExecution({ stateMachineArn }: sfn.StateMachine, ...status: string[]): EventPattern {
+  return {
+    source: ['aws.states'],
+    detailType: ['Step Functions Execution Status Change'],
+    detail: { stateMachineArn: [stateMachineArn], status },
+  };
+}
+
+/** `otherwise` says how to retry any error that is not a known fault of Lambda. */
 export function invoke(
   scope: Construct,
   name: string,
   lambdaFunction: lambda.IFunction,
-  payload?: object,
+  payload: object,
+  otherwise: sfn.RetryProps = { maxAttempts: 3 },
 ): LambdaInvoke {
   const task = new LambdaInvoke(scope, name, {
     lambdaFunction,
-    payload: payload && sfn.TaskInput.fromObject(payload),
+    payload: sfn.TaskInput.fromObject(payload),
     outputPath: '$.Payload',
     retryOnServiceExceptions: false,
   });
-  for (const retry of RETRIES)
+  for (const retry of [...RETRIES, { errors: [sfn.Errors.ALL], ...otherwise }])
     task.addRetry({ interval: Duration.seconds(1), jitterStrategy: sfn.JitterType.FULL, ...retry });
   return task;
 }

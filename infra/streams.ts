@@ -1,21 +1,32 @@
-import { ArnFormat, Stack } from 'aws-cdk-lib';
+import { Duration } from 'aws-cdk-lib';
+import { Rule } from 'aws-cdk-lib/aws-events';
+import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import type { Parts } from './belfry.js';
 import { BelfryFunction } from './function.js';
-import { invoke } from './state-machine.js';
+import { executionsOf, invoke, whenExecution } from './state-machine.js';
 
 const { Condition, JsonPath } = sfn;
+
+/** No one waits on a stream to resume it, and a call is cheap, so it outlasts about an hour of errors. */
+const PATIENCE: sfn.RetryProps = { maxAttempts: 120, maxDelay: Duration.minutes(1) };
 
 /** Calls the stream function until it has nothing left to do, and waits between calls while a job runs. */
 function defineStreamLoop(scope: Construct, advancer: BelfryFunction): sfn.IChainable {
   const advance = (name: string, turn: number): sfn.TaskStateBase =>
-    invoke(scope, name, advancer.function, {
-      stream: JsonPath.stringAt('$.stream'),
-      turn,
-      execution: JsonPath.executionName,
-      stateMachine: JsonPath.stateMachineId,
-    });
+    invoke(
+      scope,
+      name,
+      advancer.function,
+      {
+        stream: JsonPath.stringAt('$.stream'),
+        turn,
+        execution: JsonPath.executionName,
+        stateMachine: JsonPath.stateMachineId,
+      },
+      PATIENCE,
+    );
   const wait = new sfn.Wait(scope, 'Wait', { time: sfn.WaitTime.secondsPath('$.waitSeconds') });
   const next = new sfn.Choice(scope, 'Anything left?')
     .when(Condition.booleanEquals('$.isDone', true), new sfn.Succeed(scope, 'Idle'))
@@ -45,20 +56,20 @@ export function addStreams(scope: Construct, parts: Parts): void {
     .allow(['states:StartExecution'], [jobMachineArn])
     .allow(['states:DescribeExecution'], [parts.executionsArn]);
 
-  const { stateMachineArn, stateMachineName } = new sfn.StateMachine(scope, 'StreamMachine', {
+  const machine = new sfn.StateMachine(scope, 'StreamMachine', {
     definitionBody: sfn.DefinitionBody.fromChainable(
       defineStreamLoop(new Construct(scope, 'StreamLoop'), advancer),
     ),
   });
-  const executionsArn = Stack.of(scope).formatArn({
-    service: 'states',
-    resource: 'execution',
-    resourceName: `${stateMachineName}:*`,
-    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-  });
+  const { stateMachineArn } = machine;
   advancer
     .allowLater(['states:StartExecution'], [stateMachineArn])
-    .allowLater(['states:DescribeExecution'], [executionsArn]);
+    .allowLater(['states:DescribeExecution'], [executionsOf(machine)]);
+  // A stream whose execution has failed waits for its next object, which may never come. This raises the alarm.
+  new Rule(scope, 'StreamFailed', {
+    eventPattern: whenExecution(machine, 'FAILED'),
+    targets: [new SqsQueue(parts.deadLetters)],
+  });
 
   const trigger = new BelfryFunction(scope, 'StreamTrigger', {
     ...parts,

@@ -45,7 +45,12 @@ it('sends what a rule or its function cannot handle to a dead-letter queue with 
   const [alarm] = resources('AWS::CloudWatch::Alarm');
   const queue = alarm.Properties.Dimensions[0].Value['Fn::GetAtt'][0];
   expect(template.Resources[queue].Properties.SqsManagedSseEnabled).toBe(true);
-  for (const target of resources('AWS::Events::Rule').flatMap(({ Properties }) => Properties.Targets)) {
+  const rules = resources('AWS::Events::Rule').map(({ Properties }) => Properties);
+  const isDirect = ({ Targets }) => Targets[0].Arn['Fn::GetAtt']?.[0] === queue;
+  expect(rules.filter(isDirect).map(({ EventPattern }) => EventPattern.detail)).toEqual([
+    { stateMachineArn: [{ Ref: expect.stringContaining('StreamMachine') }], status: ['FAILED'] },
+  ]);
+  for (const target of rules.filter((rule) => !isDirect(rule)).flatMap(({ Targets }) => Targets)) {
     expect(target.DeadLetterConfig.Arn['Fn::GetAtt'][0]).toBe(queue);
     const { Type, Properties } = template.Resources[target.Arn['Fn::GetAtt']?.[0] ?? target.Arn.Ref];
     if (Type === 'AWS::Lambda::Function')
@@ -95,6 +100,15 @@ describe('the state machine', () => {
         ({ ErrorEquals }) => ErrorEquals[0] === 'Lambda.TooManyRequestsException',
       );
       expect((MaxAttempts * MaxDelaySeconds) / 2).toBeGreaterThan(2 * 900);
+    }
+  });
+
+  it('lets a stream outlast half an hour of any error', () => {
+    const tasks = tasksOf(definitions.find(({ States }) => States.Advance));
+    expect(tasks).toHaveLength(2);
+    for (const { ErrorEquals, MaxAttempts, MaxDelaySeconds } of tasks.map(({ Retry }) => Retry.at(-1))) {
+      expect(ErrorEquals).toEqual(['States.ALL']);
+      expect((MaxAttempts * MaxDelaySeconds) / 2).toBeGreaterThan(1800);
     }
   });
 

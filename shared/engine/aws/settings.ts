@@ -25,3 +25,11 @@ export const DEFAULTS = {
   // One whole vCPU.
   memorySize: 1769,
 };
+
+/** The least and the most of each whole-numbered prop. */
+export const RANGES = {
+  concurrency: [1, 10_000],
+  memorySize: [512, 10_240],
+  scratchDays: [2, 365],
+  turnsPerExecution: [1, 1000],
+} as const;
