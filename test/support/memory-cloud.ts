@@ -22,12 +22,16 @@ export function memoryCloud() {
     },
     ...counted({
       get: (key) => objects.get(key),
+      head: (key) => (objects.has(key) ? { key } : undefined),
       put,
       putIf: (key, body, etag) => objects.get(key)?.etag === etag && Boolean(put(key, body)),
       list: (prefix) => [...objects.keys()].filter((key) => key.startsWith(prefix)).map((key) => ({ key })),
       remove: (keys) => keys.forEach((key) => objects.delete(key)),
       beginUpload: (key) => (uploads.set(key, []), key),
-      uploadPart: (key, _, part, body) => String((uploads.get(key)[part - 1] = body).length),
+      uploadPart(key, _, part, body) {
+        if (!uploads.has(key)) throw Object.assign(new Error('No such upload'), { name: 'NoSuchUpload' });
+        return String((uploads.get(key)[part - 1] = body).length);
+      },
       completeUpload: (key) => put(key, Buffer.concat(uploads.get(key))),
     }),
   };

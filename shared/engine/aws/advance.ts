@@ -1,7 +1,7 @@
 /** One turn of a job: from its status and the last wave's results to its next phase. */
 import { setTimeout } from 'node:timers/promises';
 import pMap from 'p-map';
-import { isInputError } from '../../errors.js';
+import { isInputError, messageOf } from '../../errors.js';
 import { parseOptions } from '../../options.js';
 import type { Output, Summaries } from '../contract.js';
 import { planToBoundary, type Checkpoint, type Finished, type Pending } from '../plan.js';
@@ -181,12 +181,17 @@ export class Turn {
 
   private async finish({ summary, outputs }: Finished): Promise<CloudStatus> {
     const json = { name: 'summary.json', parts: [Buffer.from(`${JSON.stringify(summary)}\n`)] };
-    const all = [...outputs, ...(await this.programs.companions(outputs)), json];
+    const warnings = [...summary.warnings];
+    const companions = await this.programs.companions(outputs).catch((error: unknown) => {
+      warnings.push(`The result is whole, but the files beside it could not be made: ${messageOf(error)}`);
+      return [];
+    });
+    const all = [...outputs, ...companions, json];
     const addresses = all.map(({ name }) => this.cloud.bucket.uriOf(this.keys.results + name));
     this.status = {
       ...withCursor(this.status, { superstep: summary.supersteps }),
       progress: { superstep: summary.supersteps, label: 'Writing the result', done: 0, total: 1 },
-      warnings: summary.warnings,
+      warnings,
       outputs: addresses,
     };
     return this.deliver({ outputs: all });

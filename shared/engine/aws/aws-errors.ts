@@ -24,7 +24,11 @@ export function explainAwsError(error: unknown): unknown {
     );
   }
   if (/^AccessDenied/.test(error.name)) return new InputError(`AWS denied access: ${error.message}`);
-  if (UNREACHABLE.includes(codeOf(error) ?? '')) {
+  if (codeOf(error) === 'ERR_INVALID_URL')
+    return new InputError(
+      'The AWS endpoint is not a URL. Write AWS_ENDPOINT_URL like http://localhost:4566.',
+    );
+  if (error.name === 'TimeoutError' || UNREACHABLE.includes(codeOf(error) ?? '')) {
     return new InputError(
       `AWS cannot be reached (${messageOf(error) || codeOf(error)}). Check AWS_REGION, AWS_ENDPOINT_URL and the network.`,
     );

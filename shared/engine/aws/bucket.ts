@@ -42,10 +42,10 @@ export class Bucket {
     return `s3://${this.name}/${key}`;
   }
 
-  /** Undefined where there is no such object. `only` asks for a range of one version of it. */
+  /** Undefined where there is no such object. `only` asks for a range, and may name its version. */
   async get(
     key: string,
-    only?: { start: number; end: number; etag: string },
+    only?: { start: number; end: number; etag?: string },
   ): Promise<{ bytes: Uint8Array; etag: string } | undefined> {
     const range = only && { Range: `bytes=${only.start}-${only.end - 1}`, IfMatch: only.etag };
     for (let attempt = 1; ; attempt++) {
@@ -72,6 +72,8 @@ export class Bucket {
       return { key, size: ContentLength, etag: ETag };
     } catch (error) {
       if (statusCodeOf(error) === 404) return undefined;
+      // The answer to a HEAD has no body, so only a GET tells the reason, such as an expired token.
+      if (statusCodeOf(error) === 400) await this.get(key, { start: 0, end: 1 });
       throw error;
     }
   }
@@ -150,7 +152,8 @@ export class Bucket {
       PartNumber: part,
       Body: body,
     });
-    return (await s3Client().send(command)).ETag ?? '';
+    // S3 can refuse a part with a checksum that its upload did not declare. The signature still covers the bytes.
+    return (await s3Client({ addsChecksums: false }).send(command)).ETag ?? '';
   }
 
   async completeUpload(key: string, upload: string, etags: readonly string[]): Promise<void> {

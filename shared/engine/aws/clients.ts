@@ -14,15 +14,16 @@ export function clientSettings(): {
 /** Requests in flight at once. A client has 50 sockets. */
 export const PARALLEL_REQUESTS = 32;
 
-let s3: S3Client | undefined;
+const s3Clients: Partial<Record<'WHEN_SUPPORTED' | 'WHEN_REQUIRED', S3Client>> = {};
 
-export function s3Client(): S3Client {
+export function s3Client({ addsChecksums = true }: { addsChecksums?: boolean } = {}): S3Client {
   const isEmulated = Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
-  return (s3 ??= new S3Client({
+  const checksums = addsChecksums && !isEmulated ? 'WHEN_SUPPORTED' : 'WHEN_REQUIRED';
+  return (s3Clients[checksums] ??= new S3Client({
     ...clientSettings(),
     forcePathStyle: isEmulated,
     followRegionRedirects: true,
-    requestChecksumCalculation: isEmulated ? 'WHEN_REQUIRED' : 'WHEN_SUPPORTED',
+    requestChecksumCalculation: checksums,
     // Most reads are of ranges, which carry no checksum.
     responseChecksumValidation: 'WHEN_REQUIRED',
   }));

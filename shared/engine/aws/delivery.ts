@@ -37,8 +37,12 @@ export async function deliverSome(
       );
       if (upload) return { outputs: delivery.outputs.slice(at), upload };
     } catch (error) {
+      if (!isNamed(error, 'NoSuchUpload')) throw error;
       // An earlier attempt completed the upload.
-      if (!isNamed(error, 'NoSuchUpload') || !(await bucket.head(key))) throw error;
+      if (await bucket.head(key)) continue;
+      // The upload expired while the job was stopped, and must begin again.
+      if (at === 0 && delivery.upload) return { outputs: delivery.outputs };
+      throw error;
     }
   }
   return { outputs: [] };

@@ -16,6 +16,8 @@ const BATCH_ENTRIES = 10;
 /** SQS takes 1 MiB, but emulators may stop at 256 KiB, and past about 400 KB S3 is the cheaper way. */
 export const BATCH_BYTES = 250 * 1024;
 const ATTEMPTS = 8;
+/** The most that SQS allows. A message waits for all the mappers of its superstep, which may take days. */
+const RETENTION_SECONDS = 14 * 24 * 3600;
 
 let sqs: SQSClient | undefined;
 
@@ -50,7 +52,7 @@ export class Queues {
   /** Returns the queue's URL. Creating one that exists is harmless. */
   async create(name: string): Promise<string> {
     this.bill([]);
-    const Attributes = { SqsManagedSseEnabled: 'true', MessageRetentionPeriod: String(4 * 24 * 3600) };
+    const Attributes = { SqsManagedSseEnabled: 'true', MessageRetentionPeriod: String(RETENTION_SECONDS) };
     return (await sqsClient().send(new CreateQueueCommand({ QueueName: name, Attributes }))).QueueUrl ?? '';
   }
 

@@ -24,6 +24,7 @@ export interface S3Access {
 const GRANT =
   'A job reads data/, models/ and streams/ in its own bucket, and the buckets in the inputBuckets prop of ' +
   'the Belfry construct (belfry deploy --input-bucket NAME).';
+const OWN_POLICY = "The bucket's own policy, and that of any KMS key, must also allow the stack's functions.";
 
 export function s3Files({ meter, buckets }: S3Access = {}): Files {
   async function within<T>(address: string, work: (bucket: Bucket, key: string) => Promise<T>): Promise<T> {
@@ -40,7 +41,7 @@ export function s3Files({ meter, buckets }: S3Access = {}): Files {
       // In a function, a fault of the network or of credentials is not the user's, and is worth a retry.
       if (statusCodeOf(error) !== 403) throw buckets ? error : explainAwsError(error);
       throw new InputError(
-        `Access to ${address} is denied. ${buckets ? GRANT : 'Check your AWS credentials.'}`,
+        `Access to ${address} is denied. ${buckets ? `${GRANT} ${OWN_POLICY}` : 'Check your AWS credentials.'}`,
       );
     }
   }
