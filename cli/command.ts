@@ -30,6 +30,11 @@ export function addStackFlag(command: Command): Command {
   return command.option('--stack <NAME>', "the stack's name (default: Belfry)");
 }
 
+/** What a hinted command needs to reach the same stack. */
+export function repeatStack({ stack }: { stack?: string }): string {
+  return stack === undefined ? '' : ` --stack ${stack}`;
+}
+
 /** Prints a result to standard output, as JSON or as text. */
 export function printResult(flags: OutputFlags, json: unknown, text: () => string): void {
   process.stdout.write(`${flags.json ? JSON.stringify(json) : text()}\n`);

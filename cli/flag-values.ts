@@ -16,3 +16,9 @@ export function addPair(text: string, earlier: Record<string, string> = {}): Rec
   }
   return { ...earlier, [name]: value };
 }
+
+export function parseDollars(text: string): number {
+  const dollars = Number(text);
+  if (dollars > 0 && Number.isFinite(dollars)) return dollars;
+  throw new InvalidArgumentError('Write a positive number of dollars, such as 2.50.');
+}

@@ -5,7 +5,8 @@ import type { Program } from '../shared/engine/contract.js';
 import { InputError } from '../shared/errors.js';
 import { formatPercent, printable } from '../shared/report/terminal.js';
 import { spellOut } from '../shared/report/wording.js';
-import { addOutputFlags, addStackFlag, printResult, type OutputFlags } from './command.js';
+import { addOutputFlags, addStackFlag, printResult, repeatStack, type OutputFlags } from './command.js';
+import { parseDollars } from './flag-values.js';
 import { addSchemaFlags, pickOptions } from './flags.js';
 import { withReporter, type Reporter } from './progress.js';
 
@@ -29,12 +30,14 @@ export function addJobFlags(
     .option('--cloud', 'run on the deployed stack')
     .option('--detach', 'start a cloud job, print its id and return')
     .option('--dry-run', 'print the plan and an estimate of its cost on AWS, and run nothing')
-    .option('--max-cost <DOLLARS>', 'stop a cloud job, resumably, once it has cost this much', Number);
+    .option('--max-cost <DOLLARS>', 'stop a cloud job, resumably, once it has cost this much', parseDollars);
   return addOutputFlags(addStackFlag(command));
 }
 
 export function controlOf({ output, cloud, stack, maxCost }: JobFlags, reporter: Reporter): RunControl {
-  const { onProgress, onWarning, onResumable } = reporter;
+  const { onProgress, onWarning } = reporter;
+  const onResumable = (jobId: string): void =>
+    reporter.hint(`Job ${jobId}. If it stops: belfry resume ${jobId}${repeatStack({ stack })}`);
   return { output, cloud, stack, maxCost, onProgress, onWarning, onResumable };
 }
 
@@ -58,8 +61,9 @@ export function runJobCommand<Summary = object>(
     if (!flags.detach) return (await runJob(name, data, options as never, control)) as JobResult<Summary>;
     const jobId = await startJob(name, data, options as never, control);
     printResult(flags, { jobId }, () => jobId);
-    const place = flags.stack ? ` --stack ${flags.stack}` : '';
-    reporter.hint(`Next: belfry status ${jobId}${place}, or belfry download ${jobId}${place}`);
+    const job = jobId + repeatStack(flags);
+    const saving = flags.output === undefined ? '' : ` -o ${shellWord(flags.output)}`;
+    reporter.hint(`Next: belfry status ${job}, or belfry download ${job}${saving}`);
     return undefined;
   });
 }

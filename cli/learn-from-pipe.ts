@@ -1,8 +1,7 @@
-import { createReadStream } from 'node:fs';
+import { openPipe } from '../shared/client/open-pipe.js';
 import { learnAsRowsArrive } from '../shared/client/pipe.js';
 import type { JobResult } from '../shared/client/run-job.js';
 import type { Program } from '../shared/engine/contract.js';
-import { isPipe } from '../shared/engine/local/disk.js';
 import { formatCount, formatPercent } from '../shared/report/terminal.js';
 import { pickOptions } from './flags.js';
 import type { JobFlags } from './job-command.js';
@@ -17,11 +16,10 @@ export async function learnFromPipe(
   data: string[],
   flags: JobFlags,
 ): Promise<JobResult | undefined> {
-  const [address] = data;
   const { output, cloud, detach, dryRun, stack } = flags;
   if (data.length > 1 || output === '-' || cloud || detach || dryRun || stack) return undefined;
-  if (address !== '-' && !(await isPipe(address))) return undefined;
-  const source = address === '-' ? process.stdin : createReadStream(address);
+  const pipe = await openPipe(data[0]);
+  if (!pipe) return undefined;
 
   // The first signal ends the run in good order, and a second as it would any process.
   const stopping = new AbortController();
@@ -33,8 +31,8 @@ export async function learnFromPipe(
   let nextNews = performance.now() + NEWS_MILLISECONDS / 5;
   try {
     return await withReporter(flags, (reporter) =>
-      learnAsRowsArrive(source, pickOptions(program.options, flags), {
-        name: address === '-' ? '<standard input>' : address,
+      learnAsRowsArrive(pipe.chunks, pickOptions(program.options, flags), {
+        name: pipe.name,
         output,
         stop: stopping.signal,
         onWarning: reporter.onWarning,
@@ -50,6 +48,6 @@ export async function learnFromPipe(
     );
   } finally {
     stop();
-    source.destroy();
+    pipe.chunks.destroy();
   }
 }

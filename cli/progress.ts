@@ -56,9 +56,6 @@ export class Reporter implements Observer {
     this.stream.write(`${this.paint(33, 'warning:')} ${printable(message)}\n`);
   };
 
-  readonly onResumable = (jobId: string): void =>
-    this.hint(`Job ${jobId}. If it stops: belfry resume ${jobId}`);
-
   hint(message: string): void {
     this.clear();
     if (!this.quiet) this.stream.write(`${this.paint(2, printable(message))}\n`);

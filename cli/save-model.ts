@@ -9,24 +9,24 @@ export interface SaveFlags extends OutputFlags {
   output: string;
 }
 
+/** Saves a model, and gives any warning about what its format drops, which it also prints. */
+export async function saveAndWarn(model: Model, output: string): Promise<string[]> {
+  await saveModel(model, output);
+  const loss = describeLoss(model, output);
+  if (loss) new Reporter().onWarning(loss);
+  return loss ? [loss] : [];
+}
+
 /** Writes a model that took no job to make, and says what was written. */
 export async function saveAndReport(model: Model, flags: SaveFlags): Promise<void> {
   const { output } = flags;
-  const reporter = new Reporter(flags.quiet);
-  await saveModel(model, output);
-  const loss = describeLoss(model, output);
-  if (loss) reporter.onWarning(loss);
+  const warnings = await saveAndWarn(model, output);
   if (output === '-') return;
   const factors = model.kind === 'markov-net' ? model.factors.length : undefined;
-  const summary = {
-    kind: model.kind,
-    variables: model.variables.length,
-    factors,
-    warnings: loss ? [loss] : [],
-  };
+  const summary = { kind: model.kind, variables: model.variables.length, factors, warnings };
   printResult(flags, summary, () => formatSummary(summary));
   if (!flags.json)
-    reporter.hint(
+    new Reporter(flags.quiet).hint(
       `Saved ${output}. Next: belfry ${model.kind === 'hoeffding-tree' ? 'show' : 'infer'} ${shellWord(output)}`,
     );
 }

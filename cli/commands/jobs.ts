@@ -12,9 +12,9 @@ export function configure(command: Command): void {
     .option('--local', 'only unfinished jobs on this machine')
     .option('--cloud', 'only jobs on the stack');
   addOutputFlags(addStackFlag(command)).action(async (flags: JobFlags & { local?: boolean }) => {
-    const jobs = flags.cloud ? [] : await listJobs();
+    const jobs = flags.cloud && !flags.local ? [] : await listJobs();
     try {
-      if (!flags.local) jobs.push(...(await listJobs({ cloud: true, stack: flags.stack })));
+      if (flags.cloud || !flags.local) jobs.push(...(await listJobs({ cloud: true, stack: flags.stack })));
     } catch (error) {
       // Many users have no stack. That is a fault only for those who asked for one.
       if (flags.cloud || flags.stack !== undefined || !isInputError(error)) throw error;

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { learnerNames, loadProgram } from '../../shared/algorithms/registry.js';
 import type { Program } from '../../shared/engine/contract.js';
-import { describeLoss, isArtifactName } from '../../shared/models/files.js';
 import type { Model } from '../../shared/models/model.js';
 import { describeModel } from '../../shared/report/text.js';
 import { addExample, printResult } from '../command.js';
@@ -32,21 +31,20 @@ async function learn(program: Program, data: string[], flags: JobFlags, command:
   const result =
     (await pipes?.learnFromPipe(program, data, flags)) ?? (await runJobCommand(program, data, flags));
   if (!result || output === undefined || output === '-') return;
-  const reporter = new Reporter(flags.quiet);
   const model = (): Model => JSON.parse(String(result.output?.bytes)) as Model;
-  const loss = !isArtifactName(output) && describeLoss(model(), output);
-  if (loss) reporter.onWarning(loss);
   printResult(
     flags,
     result.summary,
     () => `${describeModel(model(), { brief: true })}\n\n${formatSummary(tidy(result.summary))}`,
   );
-  if (!flags.json) reporter.hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);
+  if (!flags.json)
+    new Reporter(flags.quiet).hint(`Saved ${output}. Next: belfry show ${shellWord(output)} -o report.html`);
 }
 
-export async function configure(command: Command): Promise<void> {
+export async function configure(command: Command, args: readonly string[]): Promise<void> {
   addExample(command, 'learn chow-liu visits.csv -o model.json');
-  const named = learnerNames.filter((name) => process.argv[3] === name);
+  // Where a learner is named, no other is loaded.
+  const named = learnerNames.filter((name) => name === args[1]);
   for (const program of await Promise.all((named.length > 0 ? named : learnerNames).map(loadProgram))) {
     const learner = command
       .command(program.name)

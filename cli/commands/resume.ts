@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { jobStatus, resumeJob } from '../../shared/client/jobs.js';
 import { printResult } from '../command.js';
+import { parseDollars } from '../flag-values.js';
 import { controlOf, type JobFlags } from '../job-command.js';
 import { addJobArgument, printCollected } from '../job-views.js';
 import { withReporter } from '../progress.js';
@@ -26,6 +27,6 @@ export function configure(command: Command): void {
   command
     .option('-o, --output <FILE>', 'where to write the result')
     .option('--detach', 'restart a cloud job and return')
-    .option('--max-cost <DOLLARS>', 'how much more a cloud job may cost', Number);
+    .option('--max-cost <DOLLARS>', 'how much more a cloud job may cost', parseDollars);
   addJobArgument(command).action(resume);
 }

@@ -15,7 +15,10 @@ interface ShowFlags extends OutputFlags, TextOptions {
 async function write(address: string, output: string, flags: ShowFlags): Promise<void> {
   const format = reportFormatOf(output);
   await (await import('../../shared/client/outputs.js')).checkOutput(output, [address]);
-  await saveReport(await loadModel(address), output, { title: basename(address), ...flags });
+  await saveReport(await loadModel(address), output, {
+    title: address === '-' ? undefined : basename(address),
+    ...flags,
+  });
   if (flags.json) return printResult(flags, { output, format }, () => output);
   new Reporter(flags.quiet).hint(`Saved ${output}.${format === 'html' ? ' Open it in a browser.' : ''}`);
 }

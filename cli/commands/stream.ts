@@ -9,7 +9,14 @@ import {
   type StreamStatus,
 } from '../../shared/client/streams.js';
 import { formatCount, formatTable, printable } from '../../shared/report/terminal.js';
-import { addExample, addOutputFlags, addStackFlag, printResult, type OutputFlags } from '../command.js';
+import {
+  addExample,
+  addOutputFlags,
+  addStackFlag,
+  printResult,
+  repeatStack,
+  type OutputFlags,
+} from '../command.js';
 import { addSchemaFlags, pickOptions } from '../flags.js';
 import { formatSummary } from '../job-command.js';
 import { Reporter } from '../progress.js';
@@ -32,13 +39,14 @@ function formatStatus(status: StreamStatus): string {
 async function create(name: string, flags: StreamFlags): Promise<void> {
   const status = await createStream(name, { ...pickOptions(streamOptions, flags), from: flags.from }, flags);
   printResult(flags, status, () => formatStatus(status));
-  hint(flags, `Next: belfry upload rows.csv --to streams/${name}/incoming/`);
+  hint(flags, `Next: belfry upload rows.csv --to streams/${name}/incoming/${repeatStack(flags)}`);
 }
 
 async function show(name: string, flags: StreamFlags): Promise<void> {
   const status = await streamStatus(name, flags);
   printResult(flags, status, () => formatStatus(status));
-  if (status.state === 'waiting') hint(flags, `If it stays waiting: belfry stream sync ${name}`);
+  if (status.state === 'waiting')
+    hint(flags, `If it stays waiting: belfry stream sync ${name}${repeatStack(flags)}`);
   else if (status.model) hint(flags, `Next: belfry show ${status.model}`);
 }
 

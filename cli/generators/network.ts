@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { saveModel } from '../../shared/client/outputs.js';
 import { generateNetwork, networkOptions } from '../../shared/models/random-network.js';
 import { addExample, addOutputFlags, printResult, type OutputFlags } from '../command.js';
 import { addSchemaFlags, pickOptions } from '../flags.js';
 import { formatSummary, shellWord } from '../job-command.js';
 import { Reporter } from '../progress.js';
+import { saveAndWarn } from '../save-model.js';
 
 async function generate(flags: OutputFlags & { output: string }): Promise<void> {
   const network = generateNetwork(pickOptions(networkOptions, flags));
-  await saveModel(network, flags.output);
+  await saveAndWarn(network, flags.output);
   if (flags.output === '-') return;
   const edges = network.nodes.reduce((sum, { parents }) => sum + parents.length, 0);
   const summary = { variables: network.variables.length, edges };

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { checkOutput, writeOutput } from '../../shared/client/outputs.js';
+import { isCsvName } from '../../shared/client/row-format.js';
 import { generateSpectra, spectraOptions } from '../../shared/data/spectra.js';
+import { InputError } from '../../shared/errors.js';
 import { parseOptions } from '../../shared/options.js';
 import { addExample, addOutputFlags, printResult, type OutputFlags } from '../command.js';
 import { addSchemaFlags, pickOptions } from '../flags.js';
@@ -9,6 +11,8 @@ import { Reporter } from '../progress.js';
 
 async function generate(flags: OutputFlags & { output: string }): Promise<void> {
   const options = parseOptions(spectraOptions, pickOptions(spectraOptions, flags));
+  if (!isCsvName(flags.output))
+    throw new InputError(`Spectra are written as CSV, which ${flags.output} does not name. End it in .csv.`);
   await checkOutput(flags.output);
   await writeOutput(flags.output, generateSpectra(options));
   if (flags.output === '-') return;

@@ -5,7 +5,7 @@ import { localFiles, storeAttachments } from '../engine/local/files.js';
 import { planToBoundary } from '../engine/plan.js';
 import { Values, type Store } from '../engine/store.js';
 import { MAX_PARTITIONS, parseOptions } from '../options.js';
-import { buildRequest, mapAddresses, type Data } from './inputs.js';
+import { buildRequest, listAddresses, type Data } from './inputs.js';
 import type { JobOptions } from './run-job.js';
 
 /** Bytes of text that one core gets through in a second, rounded down from docs/performance.md. */
@@ -48,14 +48,13 @@ export async function dryRun<Name extends ProgramName>(
   await storeAttachments(attachments, store);
   const files = localFiles({ attached: [...attachments.keys()], store, directory: '.' });
   let [count, bytes, textBytes] = [0, 0, 0];
-  await mapAddresses(request, program, async (address) => {
+  for (const address of await listAddresses(request, program)) {
     for (const { uri, size } of await files.list(address)) {
       count++;
       bytes += size;
       textBytes += /\.(gz|parquet|xlsx)$/i.test(uri) ? GZIP_RATIO * size : size;
     }
-    return address;
-  });
+  }
   const first = await planToBoundary({
     program,
     input: request.input,

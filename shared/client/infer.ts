@@ -87,13 +87,13 @@ export async function answerQuestion(
   const outputs = output === undefined ? undefined : await import('./outputs.js');
   await outputs?.checkOutput(output as string, addresses);
 
-  // Only a job can read from a pipe.
-  const isPiped = addresses.includes('-') || (await Promise.all(addresses.map(isPipe))).includes(true);
-  if (format && model === '-')
+  // A job reads evidence and cluster graphs from pipes too, and refuses to read one twice.
+  const pipes = await Promise.all(addresses.map((address) => address === '-' || isPipe(address)));
+  if (format && typeof model === 'string' && pipes[0])
     throw new InputError(
       `A .${format} file needs the model a second time. Save it to a file, and name that.`,
     );
-  const isJob = control.cloud || options.partitions !== undefined || isPiped;
+  const isJob = control.cloud || options.partitions !== undefined || pipes.includes(true);
   const { inferred, variables } = await (isJob ? answerAsJob : answerHere)(model, options, control);
   if (outputs) {
     const text = format

@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import {
   encodeColumns,
   encodeRecords,
@@ -7,13 +6,13 @@ import {
   type DataRecord,
 } from '../data/records.js';
 import type { Program } from '../engine/contract.js';
-import { isPipe } from '../engine/local/disk.js';
 import type { Attachments } from '../engine/local/files.js';
 import type { JobRequest } from '../engine/request.js';
 import { InputError } from '../errors.js';
 import { formatArtifact } from '../models/artifact.js';
 import type { Model } from '../models/model.js';
 import { metaOf, parseOptions } from '../options.js';
+import { openPipe } from './open-pipe.js';
 
 /** A file, a folder, `-` for standard input or an `s3://` address; several of those; or a table in memory. */
 export type Data = string | readonly string[] | readonly DataRecord[] | DataColumns;
@@ -36,6 +35,15 @@ export async function mapAddresses(
     else if (Array.isArray(value)) options[name] = await changeAll(value as string[]);
   }
   return { ...request, input: await changeAll(request.input), options };
+}
+
+export async function listAddresses(request: JobRequest, program: Program): Promise<string[]> {
+  const addresses: string[] = [];
+  await mapAddresses(request, program, (address) => {
+    addresses.push(address);
+    return address;
+  });
+  return addresses;
 }
 
 /** Makes a job file of a library call. What is no file (records, a model, a pipe) becomes an attachment. */
@@ -74,8 +82,8 @@ export async function buildRequest(
     { algorithm: program.name, input, options },
     program,
     async (address) => {
-      if (address === '-') return attach('<standard input>', process.stdin);
-      return (await isPipe(address)) ? attach(address, createReadStream(address)) : address;
+      const pipe = await openPipe(address);
+      return pipe ? attach(pipe.name, pipe.chunks) : address;
     },
   );
   return { request, attachments };

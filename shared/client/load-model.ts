@@ -1,8 +1,21 @@
+import { collectBytes } from '../data/bytes.js';
+import type { Files } from '../engine/contract.js';
 import { localFiles } from '../engine/local/files.js';
 import { readModel } from '../models/files.js';
+import { MODEL_LIMITS } from '../models/formats/limits.js';
 import type { Model } from '../models/model.js';
+import { openPipe } from './open-pipe.js';
 
-/** Reads and validates a model from a path or an `s3://` address, in any supported format. */
-export function loadModel(address: string): Promise<Model> {
-  return readModel(localFiles(), address);
+const fileHolding = (bytes: Uint8Array): Files => ({
+  list: async (uri) => [{ uri, path: '', size: bytes.length, version: '' }],
+  async *read(_, start, end) {
+    yield bytes.subarray(start, end);
+  },
+});
+
+/** Reads and validates a model in any supported format, from a path, an `s3://` address or `-` (standard input). */
+export async function loadModel(address: string): Promise<Model> {
+  const pipe = await openPipe(address);
+  if (!pipe) return readModel(localFiles(), address);
+  return readModel(fileHolding(await collectBytes(pipe.chunks, MODEL_LIMITS.bytes + 1)), pipe.name);
 }

@@ -3,9 +3,11 @@ import type { DataRecord } from '../data/records.js';
 import { runLocally, type LocalRun } from '../engine/local/run.js';
 import type { CommonSummary } from '../engine/plan.js';
 import type { Observer } from '../engine/status.js';
+import type { Program } from '../engine/contract.js';
+import type { JobRequest } from '../engine/request.js';
 import { checkFormat } from '../models/files.js';
 import type { Model } from '../models/model.js';
-import { buildRequest, type Data } from './inputs.js';
+import { buildRequest, listAddresses, type Data } from './inputs.js';
 import { checkOutput, deliver, type Delivery } from './outputs.js';
 
 /** Where and how a job runs. None of it changes the result. */
@@ -39,6 +41,12 @@ export interface JobResult<Summary = object> {
   output?: Delivery;
 }
 
+/** What a job reads and its output may not replace. A model that it goes on from may be updated in place. */
+function keptBy({ program, request }: { program: Program; request: JobRequest }): Promise<string[]> {
+  const options = { ...request.options, from: undefined, structure: undefined };
+  return listAddresses({ ...request, options }, program);
+}
+
 /** Runs any registered program to its end, on either engine. */
 export async function runJob<Name extends ProgramName>(
   algorithm: Name,
@@ -48,7 +56,7 @@ export async function runJob<Name extends ProgramName>(
 ): Promise<JobResult<SummaryOf<Name>>> {
   const program = await loadProgram(algorithm);
   const job = { program, ...(await buildRequest(program, data, options)) };
-  if (control.output !== undefined) await checkOutput(control.output, job.request.input);
+  if (control.output !== undefined) await checkOutput(control.output, await keptBy(job));
   if (program.modelKind && control.output) checkFormat(program.modelKind as Model['kind'], control.output);
   const result = control.cloud
     ? (await import('./cloud/run.js')).runInCloud(job, control)
@@ -76,7 +84,7 @@ export async function runHere(
   const summary = await runLocally({
     ...control,
     ...job,
-    deliver: async (name, chunks) => void (output = await deliver(name, chunks, control.output)),
+    deliver: async (name, chunks) => void (output = await deliver(name, chunks, control)),
   });
   return { summary, output };
 }

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { belfry, CLI } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -28,6 +28,8 @@ describe.concurrent('a fault in the input', () => {
     ['learn chow-liu good.csv --pseudocount -1', /--pseudocount cannot be -1: expected number to be >=0/],
     ['learn chow-liu good.csv --seed one', /--seed cannot be "one"/],
     ['learn chow-liu good.csv --spanning-tree ghs', /"prim"\|"kruskal"\|"boruvka"/],
+    ['learn chow-liu good.csv --max-cost $5', /--max-cost.*positive number of dollars/],
+    ['generate spectra --rows 1', /Spectra are written as CSV/],
     ['learn chow-lui good.csv', /Did you mean chow-liu\?/],
     ['lern chow-liu good.csv', /Did you mean learn\?/],
     ['show cut.json', /cut\.json, line 5: .*cut short.*learn it again/],
@@ -55,6 +57,23 @@ describe.concurrent('a fault in the input', () => {
     scratch.write('own.csv', 'a,b\nx,y\n');
     const { code, stderr } = await run('learn chow-liu own.csv -o ./own.csv');
     expect([code, stderr]).toEqual([2, expect.stringContaining('own.csv is also an input')]);
+  });
+
+  it.each([
+    ['learn tree-mixture good.csv --validation held.csv', 'held.csv'],
+    ['score model.txt good.csv', 'model.txt'],
+    ['learn chow-liu parts', 'parts/1.csv'],
+  ])('%s refuses to write over %s', async (args, name) => {
+    mkdirSync(scratch.path('parts'), { recursive: true });
+    const output = scratch.write(name, 'precious');
+    const { code, stderr } = await run(`${args} -o ${name}`);
+    expect(stderr).toContain(`${name} is also an input`);
+    expect([code, readFileSync(output, 'utf8')]).toEqual([2, 'precious']);
+  });
+
+  it('refuses to upload a pipe as an empty file', async () => {
+    const { code, stderr } = await run('upload /dev/stdin', { input: 'a,b\n' });
+    expect([code, stderr]).toEqual([2, expect.stringContaining('/dev/stdin is a pipe')]);
   });
 });
 
@@ -86,8 +105,25 @@ it('learns from a pipe to a gzipped file, and leaves no temporary one', async ()
   expect(JSON.parse(gunzipSync(readFileSync(scratch.path('deep/model.json.gz')))).formatVersion).toBe(1);
 });
 
+it('updates a model in place, also beside the data where that is not read', async () => {
+  mkdirSync(scratch.path('days'));
+  scratch.write('days/1.csv', readFileSync(scratch.path('good.csv')));
+  await run('learn hoeffding-tree days --target wet -o days/_tree.json');
+  const again = await run('learn hoeffding-tree days --from days/_tree.json -o days/_tree.json --json');
+  expect(again.json().rows).toBe(6);
+});
+
+it('converts and shows a model from standard input, gzipped or not', async () => {
+  const { stdout: model } = await run('learn chow-liu good.csv -o -');
+  await run('convert - -o piped.json', { input: gzipSync(model) });
+  expect(readFileSync(scratch.path('piped.json'), 'utf8')).toBe(model);
+  expect((await run('show -', { input: model })).stdout).toContain('rain');
+  expect((await run('show -')).stderr).toContain('<standard input> is empty');
+});
+
 it('warns where the format of a learned model drops its names', async () => {
   expect((await run('learn chow-liu good.csv -o model.uai --json')).stderr).toContain('UAI holds no names');
+  expect((await run('generate network --variables 3 -o net.uai')).stderr).toContain('UAI holds no names');
 });
 
 it('says that a job is unknown here, where there is no stack to ask', async () => {

@@ -75,8 +75,8 @@ export function downloadCloudJob(
 ): Promise<JobResult> {
   return withStack(control.stack, async (stack) => {
     const found = await findJob(stack, jobId);
-    if (found.state === 'failed' || found.state === 'cancelled') throw failureOf(found);
+    if (found.state === 'failed' || found.state === 'cancelled') throw failureOf(stack, found);
     const status = await watchJob(stack, found, control);
-    return collect(stack, status, addressOf(status.model?.split('/').at(-1) ?? ''));
+    return collect(stack, status, { ...control, output: addressOf(status.model?.split('/').at(-1) ?? '') });
   });
 }

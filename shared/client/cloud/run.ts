@@ -8,7 +8,7 @@ import { diskFiles } from '../../engine/local/disk.js';
 import type { Attachments } from '../../engine/local/files.js';
 import { newJobId, parseRequest, type JobRequest } from '../../engine/request.js';
 import { InputError } from '../../errors.js';
-import { mapAddresses } from '../inputs.js';
+import { listAddresses, mapAddresses } from '../inputs.js';
 import { deliver } from '../outputs.js';
 import type { JobResult, RunControl } from '../run-job.js';
 import { withStack, type Deployment } from './stack.js';
@@ -32,11 +32,8 @@ async function submit(
 ): Promise<string> {
   const jobId = newJobId(request.algorithm);
   const isOnDisk = (address: string): boolean => !address.startsWith('s3://') && !attachments.has(address);
-  await mapAddresses(
-    request,
-    program,
-    async (address) => (isOnDisk(address) && (await diskFiles().list(address)), address),
-  );
+  // A mistyped path is found before anything is uploaded.
+  for (const path of (await listAddresses(request, program)).filter(isOnDisk)) await diskFiles().list(path);
   let uploads = 0;
   const uploaded = await mapAddresses(request, program, async (address) => {
     control.signal?.throwIfAborted();
@@ -58,7 +55,11 @@ async function submit(
 }
 
 /** Fetches a finished job's summary and first output. */
-export async function collect(stack: Deployment, status: CloudStatus, address?: string): Promise<JobResult> {
+export async function collect(
+  stack: Deployment,
+  status: CloudStatus,
+  control: RunControl = {},
+): Promise<JobResult> {
   const files = s3Files();
   const read = async (uri: string): Promise<AsyncIterable<Uint8Array>> =>
     files.read(await findFile(files, uri));
@@ -66,7 +67,7 @@ export async function collect(stack: Deployment, status: CloudStatus, address?: 
   const summary = JSON.parse((await collectBytes(await read(summaryUri))).toString()) as JobResult['summary'];
   const { jobId, model = summaryUri } = status;
   if (model === summaryUri) return { summary: { ...summary, jobId } };
-  const output = await deliver(model.slice(model.lastIndexOf('/') + 1), await read(model), address);
+  const output = await deliver(model.slice(model.lastIndexOf('/') + 1), await read(model), control);
   return { summary: { ...summary, jobId }, output };
 }
 
@@ -79,7 +80,7 @@ export function runInCloud(submission: Submission, control: RunControl): Promise
     const jobId = await submit(stack, submission, control);
     control.onResumable?.(jobId);
     const status = await watchJob(stack, await awaitAdmission(stack, jobId, jobId), control);
-    return collect(stack, status, control.output);
+    return collect(stack, status, control);
   });
 }
 

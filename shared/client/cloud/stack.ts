@@ -44,7 +44,7 @@ export function describeStack(name: string): Promise<{ outputs?: Record<string, 
 
 export async function findStack(name = DEFAULT_STACK): Promise<Deployment> {
   const { outputs, region } = await describeStack(name);
-  if (!outputs?.BucketName || !outputs.StateMachineArn) {
+  if (!outputs?.BucketName || !outputs.StateMachineArn || !outputs.QueuePrefix) {
     throw new InputError(
       `There is no Belfry stack named ${name} in ${region}. Run "belfry deploy", or check --stack and AWS_REGION.`,
     );

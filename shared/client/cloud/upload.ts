@@ -2,9 +2,11 @@ import { basename, resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { Upload } from '@aws-sdk/lib-storage';
 import pMap from 'p-map';
-import { s3Client } from '../../engine/aws/clients.js';
+import { explained } from '../../engine/aws/aws-errors.js';
+import { Bucket } from '../../engine/aws/bucket.js';
+import { isNamed, s3Client } from '../../engine/aws/clients.js';
 import { parseS3Address } from '../../engine/aws/s3-files.js';
-import { diskFiles } from '../../engine/local/disk.js';
+import { diskFiles, isPipe } from '../../engine/local/disk.js';
 import { InputError } from '../../errors.js';
 import type { UploadOptions } from '../deployment.js';
 import { withStack, type Deployment } from './stack.js';
@@ -12,19 +14,42 @@ import { withStack, type Deployment } from './stack.js';
 /** S3 takes 10,000 parts. Input of unknown size can be 160 GB at this part size. */
 const PART_BYTES = 2 ** 24;
 
-export async function uploadChunks(
+/** Does some work towards writing an object, with plain messages for the faults that a user can mend. */
+function writing(address: string, work: (bucket: string, key: string) => Promise<unknown>): Promise<void> {
+  return explained(async () => {
+    const { bucket, key } = parseS3Address(address);
+    if (key === '' || key.endsWith('/')) throw new InputError(`${address} is a folder. Name a file.`);
+    await work(bucket, key).catch((error: unknown) => {
+      if (!isNamed(error, 'NoSuchBucket')) throw error;
+      throw new InputError(`Cannot write ${address}: there is no such bucket. Check its name.`);
+    });
+  });
+}
+
+/** Fails now for a wrong address, bucket or credentials. The right to write is tried only by writing. */
+export function checkUploadable(address: string): Promise<void> {
+  return writing(address, async (bucket, key) => {
+    try {
+      await new Bucket(bucket).pages(key).next();
+    } catch (error) {
+      // One may be allowed to write where one may not list.
+      if (!isNamed(error, 'AccessDenied')) throw error;
+    }
+  });
+}
+
+export function uploadChunks(
   address: string,
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   size = 0,
 ): Promise<void> {
-  const { bucket, key } = parseS3Address(address);
-  if (key === '' || key.endsWith('/')) throw new InputError(`${address} is a folder. Name a file.`);
-  const params = { Bucket: bucket, Key: key, Body: Readable.from(chunks, { highWaterMark: 1 }) };
-  await new Upload({
-    client: s3Client(),
-    params,
-    partSize: Math.max(PART_BYTES, Math.ceil(size / 9000)),
-  }).done();
+  return writing(address, (bucket, key) =>
+    new Upload({
+      client: s3Client(),
+      params: { Bucket: bucket, Key: key, Body: Readable.from(chunks, { highWaterMark: 1 }) },
+      partSize: Math.max(PART_BYTES, Math.ceil(size / 9000)),
+    }).done(),
+  );
 }
 
 /** Copies a file or a folder below a prefix, under its own name, and returns its new address. */
@@ -46,7 +71,11 @@ export async function upload(
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   if (repeated)
     throw new InputError(`Two of the files are named ${repeated}. Upload them with different --to prefixes.`);
-  for (const path of paths) await diskFiles().list(path);
+  for (const path of paths) {
+    if (path === '-' || (await isPipe(path)))
+      throw new InputError(`${path} is a pipe, not a file. Save it to a file, and upload that.`);
+    await diskFiles().list(path);
+  }
   return withStack(stack, (deployment) => {
     const parts = to.replace(deployment.bucket.uriOf(''), '').split('/').filter(Boolean);
     if (parts[0] === 's3:' || parts.some((part) => /^\.\.?$/.test(part))) {

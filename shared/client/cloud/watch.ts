@@ -5,7 +5,7 @@ import { Step } from '../../engine/aws/step.js';
 import type { Observer } from '../../engine/status.js';
 import { InputError } from '../../errors.js';
 import { JobFailure } from '../job-failure.js';
-import type { Deployment } from './stack.js';
+import { DEFAULT_STACK, type Deployment } from './stack.js';
 
 const [FIRST_PAUSE, LONGEST_PAUSE] = [100, 2000];
 
@@ -50,12 +50,12 @@ export async function cancelInCloud(stack: Deployment, status: CloudStatus): Pro
   return completeEnding(stack, ending);
 }
 
-/** The error for a job that did not succeed. */
-export function failureOf({ jobId, state, error }: CloudStatus): Error {
+/** The error for a job that failed or was cancelled. */
+export function failureOf({ name }: Deployment, { jobId, error }: CloudStatus): Error {
   if (error?.kind === 'input') return new InputError(error.message);
-  const what =
-    error?.message ?? `The job ${jobId} ${state === 'running' ? 'is still running' : 'was cancelled'}.`;
-  return new JobFailure(`${what} Go on with: belfry resume ${jobId}`);
+  const what = error?.message ?? `The job ${jobId} was cancelled.`;
+  const place = name === DEFAULT_STACK ? '' : ` --stack ${name}`;
+  return new JobFailure(`${what} Go on with: belfry resume ${jobId}${place}`);
 }
 
 /** Follows a job to its end. Aborting the signal cancels it. */
@@ -70,7 +70,7 @@ export async function watchJob(
     for (const warning of status.warnings)
       if (told.size < told.add(warning).size) observer.onWarning?.(warning);
     if (status.state === 'succeeded') return status;
-    if (status.state !== 'running') throw failureOf(status);
+    if (status.state !== 'running') throw failureOf(stack, status);
     if (observer.signal?.aborted) {
       await cancelInCloud(stack, status);
       observer.signal.throwIfAborted();
