@@ -34,7 +34,7 @@ async function currentApi() {
     lines.push(`construct has ${name}`);
   for (const [name, { load }] of Object.values(commandGroups).flatMap(Object.entries)) {
     const command = new Command(name);
-    await (await load()).configure(command);
+    await (await load()).configure(command, [name, '--help']);
     lines.push(...flagsOf(command, `command ${name}`));
   }
   for (const name of library.programNames) {
