@@ -1,4 +1,4 @@
-/** Drives kernels/assembly/delimited.ts: feeds it bytes, and turns what it finds into records or batches. */
+/** Drives kernels/assembly/delimited: feeds it bytes, and turns what it finds into records or batches. */
 import { quote } from '../../errors.js';
 import { wasm } from '../../kernels/compiled/delimited.js';
 import { Kernel } from '../../kernels/wasm.js';
@@ -65,6 +65,9 @@ const MOST_BATCH_ENTRIES = 2 ** 17;
 const MOST_BATCH_BYTES = 2 ** 23;
 /** A column gets at least this many dictionary entries before its numbers are parsed cell by cell. */
 const FEWEST_LISTED = 16;
+/** Whole numbers below this are always listed, in tables narrow enough for a batch to repeat them often. */
+const SHORT_WHOLES = 1000;
+const FEWEST_ROWS_FOR_WHOLES = 16 * SHORT_WHOLES;
 export const MOST_SPLIT_CELLS = 2 ** 22;
 
 /** A tokenizer keeps its memory across awaits, so each has a kernel to itself. One is kept for the next. */
@@ -226,11 +229,13 @@ export interface Wanted {
   keepsEmptyRows: boolean;
 }
 
-type BatchRegion = 'header' | 'columns' | 'strip' | 'symbols' | 'numbers' | 'entries' | 'slots' | 'texts';
+type BatchRegion =
+  'header' | 'columns' | 'strip' | 'symbols' | 'numbers' | 'entries' | 'slots' | 'texts' | 'wholes';
 
 /** Splits text straight into dictionary-encoded columns, with a string only for each distinct cell. */
 export class BatchTokenizer extends Tokenizer<BatchRegion> {
   private readonly stride: number;
+  private readonly mostEntries: number;
 
   constructor(
     syntax: Syntax,
@@ -241,17 +246,22 @@ export class BatchTokenizer extends Tokenizer<BatchRegion> {
     const { width, header = new Uint8Array(0) } = table;
     // A little more than the rows need, or all columns would fall into the same cache sets.
     const stride = STRIP_ROWS * (Math.ceil(batchRows(width) / STRIP_ROWS) | 1);
+    const wholes = stride >= FEWEST_ROWS_FOR_WHOLES ? SHORT_WHOLES * width : 0;
+    // A wide table needs more room for a useful number of rows.
+    const mostEntries = Math.min(2 ** 20, MOST_BATCH_ENTRIES + width * FEWEST_LISTED + wholes);
     super(syntax, {
       header: header.length,
       columns: 4 * COLUMN.words * width,
       strip: 2 * STRIP_ROWS * (width + 16),
       symbols: 2 * stride * (width + 8),
       numbers: 8 * stride * width,
-      entries: 4 * ENTRY.words * (MOST_BATCH_ENTRIES + 4 * width + width * FEWEST_LISTED),
+      entries: 4 * ENTRY.words * (mostEntries + 4 * width),
       slots: SLOT_BYTES,
       texts: 8 * MOST_BATCH_BYTES + MOST_RECORD_BYTES + 2 * FEED_BYTES,
+      wholes: 2 * wholes,
     });
     this.stride = stride;
+    this.mostEntries = mostEntries;
     const { at, words } = this;
     const { exports } = this.kernel;
     this.bytes.set(header, at.header);
@@ -263,7 +273,16 @@ export class BatchTokenizer extends Tokenizer<BatchRegion> {
       at.header,
       header.length,
     );
-    exports.setRegions(at.columns, at.strip, at.symbols, at.numbers, at.entries, at.slots, at.texts);
+    exports.setRegions(
+      at.columns,
+      at.strip,
+      at.symbols,
+      at.numbers,
+      at.entries,
+      at.slots,
+      at.texts,
+      wholes && at.wholes,
+    );
     const denseFrom = wanted.keepsSpelling ? 2 ** 30 : Math.min(120, Math.max(FEWEST_LISTED, stride >> 5));
     for (let column = 0; column < width; column++) words[this.stateOf(column) + COLUMN.denseFrom] = -1;
     for (const column of wanted.positions) {
@@ -277,10 +296,14 @@ export class BatchTokenizer extends Tokenizer<BatchRegion> {
   /** Reads the records that start before an offset. Returns true if it stopped because the batch is full. */
   read(stop: number): boolean {
     const { width } = this.table;
-    // A wide table needs more room for a useful number of rows.
-    const entries = Math.min(2 ** 20, MOST_BATCH_ENTRIES + width * FEWEST_LISTED);
     const bytes = MOST_BATCH_BYTES * Math.min(8, Math.max(1, width >> 11));
-    this.kernel.exports.readRecords(this.position, this.addressOf(stop), batchRows(width), entries, bytes);
+    this.kernel.exports.readRecords(
+      this.position,
+      this.addressOf(stop),
+      batchRows(width),
+      this.mostEntries,
+      bytes,
+    );
     return this.advance(width) === Status.full;
   }
 
@@ -295,8 +318,6 @@ export class BatchTokenizer extends Tokenizer<BatchRegion> {
       const texts = values.get(column) ?? FIXED_TEXTS;
       const Symbols = texts.length > 256 ? Uint16Array : Uint8Array;
       const hasNumbers = words[this.stateOf(column) + COLUMN.hasNumbers] > 0;
-      // A column that had too many numbers to list will have them again.
-      if (hasNumbers) words[this.stateOf(column) + COLUMN.denseFrom] = 0;
       return {
         codes: new Symbols(buffer, at.symbols + 2 * stride * column, rows),
         values: texts,

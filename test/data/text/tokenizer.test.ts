@@ -140,3 +140,32 @@ it('keeps every row of a table that is longer than a batch and richer than a byt
   const read = await readCells(csvOf([namesOf(4), ...rows]));
   expect(csvOf(read.rows) === csvOf(rows)).toBe(true);
 });
+
+it('reads a column of many numbers as it reads each of its cells alone', async () => {
+  const random = randomNumbers();
+  const pick = (letters) => letters[Math.floor(random() * letters.length)];
+  const draw = () =>
+    pick(['', '', '-']) +
+    Array.from({ length: 1 + random() * 18 }, () => pick(random() < 0.9 ? '0123456789' : '....-e/:')).join(
+      '',
+    );
+  const cells = [
+    ...Array.from({ length: 200 }, (_, at) => `${at}.5`),
+    ...Array.from({ length: 20_000 }, draw),
+  ];
+  const text = csvOf([namesOf(2), ...cells.map((cell) => [cell, '1'])]);
+  // Keeping the spelling makes every cell a text, which JavaScript parses.
+  const [fast, slow] = await Promise.all(
+    [false, true].map((spelled) => readCells(text, { ...PLAIN, spelled, asNumbers: true })),
+  );
+  expect(cells.filter((_, at) => !Object.is(fast.rows[at][0], slow.rows[at][0]))).toEqual([]);
+});
+
+it('keeps short whole numbers apart from texts that look like them', async () => {
+  const odd = ['07', '007', '00', '-7', '7a', 'a7', '1:', '/9', '1.5', '1000', 'é'];
+  const rows = Array.from({ length: 3000 }, (_, at) => [
+    at % 10 === 9 ? odd[at % odd.length] : String(at % 1001),
+    String((7 * at) % 1000),
+  ]);
+  expect((await readCells(csvOf([namesOf(2), ...rows]), { header: true })).rows).toEqual(rows);
+});
