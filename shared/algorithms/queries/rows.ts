@@ -71,7 +71,7 @@ export function rowStage<Shared, Tally>(
 
 /** Runs a stage until every row is answered. Tallies and parts come back in the order of the rows. */
 export async function passOverRows<Shared, Tally>(
-  job: Job<{ partitions?: number }>,
+  job: Job<{ partitions?: number; encoding?: string }>,
   stage: RowStage<Shared, Tally>,
   table: RawTable,
   step: { label: string; shared: Shared; layout: Layout; terms: number },
@@ -98,6 +98,9 @@ export async function passOverRows<Shared, Tally>(
         'leading apostrophe. To keep them as they are, write a .jsonl file.',
     );
   }
+  const { encoding = 'utf-8' } = job.options;
+  if (['csv', 'tsv'].includes(step.layout.format) && !/^utf-?8$/i.test(encoding))
+    job.warn(`The output is UTF-8, not ${encoding}. Read it without --encoding.`);
   const inOrder = done.toSorted((a, b) => a.firstRow - b.firstRow);
   return {
     tallies: inOrder.map(({ tally }) => tally),

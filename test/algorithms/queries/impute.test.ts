@@ -128,3 +128,16 @@ it('returns copies of records, with their other values and types intact', async 
     ],
   });
 });
+
+it('says that it writes UTF-8, when it was told to read something else', async () => {
+  const model = pair({ name: 'town', states: ['Łódź', '東京'] }, { name: 'n', states: ['a', 'b'] });
+  const data = write('polish.csv', Buffer.from('town,n\n\xa3\xf3d\x9f,a\n,b\n', 'latin1'));
+  const { warnings } = await impute(
+    model,
+    data,
+    { encoding: 'windows-1250' },
+    { output: path('filled.csv') },
+  );
+  expect(readFileSync(path('filled.csv'), 'utf8')).toBe('town,n\nŁódź,a\n東京,b\n');
+  expect(warnings).toEqual([expect.stringContaining('UTF-8, not windows-1250')]);
+});
