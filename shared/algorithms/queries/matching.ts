@@ -8,6 +8,7 @@ import type { Encoding } from '../../data/table.js';
 import type { Variable } from '../../data/variable.js';
 import type { Job, Ref } from '../../engine/contract.js';
 import { InputError, listNames } from '../../errors.js';
+import { choosePlacement, findMisfits, listPlacements } from './by-order.js';
 import type { ModelOutline } from './model.js';
 
 /** A table with all its columns, since they are carried through, and the rules by which its cells are read. */
@@ -26,22 +27,6 @@ function inheritRules(
 
 const namesOf = (variables: readonly Variable[]): string[] => variables.map(({ name }) => name);
 
-/**
- * Each variable's position in a file of some width that has no names, if that can be told. A file that is
- * one column short of the model lacks the `target`.
- */
-function placeByOrder(variables: readonly Variable[], width: number, target?: number): number[] | undefined {
-  const own = variables.map(({ name }) => (/^X(0|[1-9]\d*)$/.test(name) ? Number(name.slice(1)) : -1));
-  // A model of a headerless file knows its columns' positions, even if it left some out.
-  const hasPositions = !own.includes(-1) && (own.includes(0) || width !== variables.length);
-  const places = hasPositions ? own : [...variables.keys()];
-  const needed = places.reduce((most, place) => Math.max(most, place + 1), 0);
-  if (target !== undefined && width === needed - 1) {
-    return places.map((place, at) => (at === target ? -1 : place - Number(place > places[target])));
-  }
-  return hasPositions || width === needed ? places.map((place) => (place < width ? place : -1)) : undefined;
-}
-
 /** The model knows better than the reader's guess whether a file's first line holds names. */
 async function findHeader(
   job: Job,
@@ -56,11 +41,10 @@ async function findHeader(
     countNames(cells) > Math.min(columns.length, variables.length) / 2;
   if (dialect.hasHeader) {
     if (namesMost(columns)) return true;
-    const places = placeByOrder(variables, columns.length, target);
     const isState = (place: number, at: number): boolean =>
       place < 0 ||
       cellEncoder({ ...variables[at], other: undefined }, rules)(dialect.names[place]) !== UNSEEN;
-    return !places?.every(isState);
+    return !listPlacements(variables, columns.length, target).some((places) => places.every(isState));
   }
   for await (const chunk of readRawChunks(job, sliceRows(table, 0, 1), [...columns.keys()])) {
     const cells = chunk.columns.map(({ values, codes }) => values[codes[0]]);
@@ -103,14 +87,19 @@ export async function openTable(
   return table;
 }
 
-function findPositions(
+/** Whether the positions rest on the order of the columns alone, with no name to confirm them. */
+const isGuessed = ({ dialect, columns }: RawTable, variables: Variable[], positions: number[]): boolean =>
+  !dialect.hasHeader &&
+  positions.some((position, at) => position >= 0 && columns[position] !== variables[at].name);
+
+async function findPositions(
   job: Job,
-  table: RawTable,
-  variables: Variable[],
-  address: string,
+  table: QueryTable,
+  model: ModelOutline,
   target?: number,
-): number[] {
-  const [names, source] = [namesOf(variables), job.input[0]];
+): Promise<number[]> {
+  const variables = await job.get(model.variables);
+  const [names, source, address] = [namesOf(variables), job.input[0], model.address];
   if (table.dialect.hasHeader) {
     const positions = matchNames(table.columns, names);
     if (positions.some((position) => position >= 0)) return positions;
@@ -119,14 +108,15 @@ function findPositions(
         `has ${listNames(names, 5)}. Rename the columns, or pass --no-header if the first line is a row.`,
     );
   }
-  const positions = placeByOrder(variables, table.columns.length, target);
-  if (!positions) {
+  const placements = listPlacements(variables, table.columns.length, target);
+  if (placements.length === 0) {
     throw new InputError(
       `${source} has no header and ${table.columns.length} columns, so they cannot be matched to the ` +
         `${names.length} variables of ${address}. Add a first line that names them: ${listNames(names, 8)}.`,
     );
   }
-  if (positions.some((position, at) => position >= 0 && table.columns[position] !== names[at])) {
+  const positions = await job.once(() => choosePlacement(job, table, model, placements));
+  if (isGuessed(table, variables, positions)) {
     const used = names.filter((_, at) => positions[at] >= 0);
     job.warn(`The data has no header, so its columns are taken to be ${listNames(used, 8)}, in that order.`);
   }
@@ -141,7 +131,7 @@ export async function matchColumns(
   { target, title = 'the model' }: { target?: number; title?: string } = {},
 ): Promise<Encoding & { ref: Ref<Encoding> }> {
   const variables = await job.get(model.variables);
-  const found = findPositions(job, table, variables, model.address, target);
+  const found = await findPositions(job, table, model, target);
   const lacking = namesOf(variables).filter((_, at) => found[at] < 0 && at !== target);
   if (lacking.length > 0) {
     const [noun, pronoun] = lacking.length === 1 ? ['column', 'It counts'] : ['columns', 'They count'];
@@ -159,6 +149,19 @@ export async function matchColumns(
     throw new InputError(
       `No variable of ${model.address} is left in ${job.input[0]}. Check --columns and --exclude.`,
     );
+  }
+  if (isGuessed(table, variables, positions)) {
+    const misfits = await job.once(() => findMisfits(job, table, model, positions));
+    // One column may well have new values throughout, as a year does. A file that is out of step has several.
+    if (misfits.length > 1) {
+      throw new InputError(
+        `${job.input[0]} has no header, and its columns do not seem to be in the order of ${model.address}: most ` +
+          `values that would be ${listNames(
+            misfits.map((at) => variables[at].name),
+            5,
+          )} are unseen in training. Add a first line that names the columns.`,
+      );
+    }
   }
   const encoding = { variables, positions, rules: table.rules };
   return { ...encoding, ref: await job.put(encoding) };

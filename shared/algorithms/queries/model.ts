@@ -24,6 +24,8 @@ export interface ModelOutline {
   address: string;
   variables: Ref<Variable[]>;
   trainingOptions: Training['options'];
+  /** A Hoeffding tree reads a number as such, where other models need a state or a bin for it. */
+  takesAnyNumber: boolean;
   /** About how many look-ups a complete row costs. */
   terms: number;
 }
@@ -42,6 +44,7 @@ export async function outlineModel(
     address,
     variables: await job.put(model.variables),
     trainingOptions: model.training?.options ?? {},
+    takesAnyNumber: model.kind === 'hoeffding-tree',
     terms,
   };
 }

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { impute, learn, predict, sample, score } from '../../../shared/index.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { pair, rain } from './models.js';
@@ -81,4 +81,54 @@ it('predicts with a Hoeffding tree, which the other queries refuse', async () =>
   ]) {
     await expect(refused()).rejects.toThrow('only predicts "kind"');
   }
+});
+
+describe('a headerless file with an identifier that the model left out', () => {
+  const lines = (count, cellsOf) => Array.from({ length: count }, (_, at) => `${cellsOf(at)}\n`).join('');
+  const [sky, coat] = [(at) => ['rain', 'sun'][at % 2], (at) => ['wet', 'dry'][at % 2]];
+  const unlabelled = () =>
+    write(
+      'new.csv',
+      lines(8, (at) => [`id${at}`, sky(at)]),
+    );
+  const named = (first, second) =>
+    pair({ name: first, states: ['rain', 'sun'] }, { name: second, states: ['wet', 'dry'] });
+
+  it('is read in the way that fits, where the model knows its positions', async () => {
+    const expected = Array.from({ length: 8 }, (_, at) => coat(at));
+    const labelled = write(
+      'bare.csv',
+      lines(8, (at) => [sky(at), coat(at)]),
+    );
+    for (const [data, labelledRows] of [
+      [unlabelled(), 0],
+      [labelled, 8],
+    ]) {
+      const result = await predict(named('X1', 'X2'), data, { target: 'X2' });
+      expect(result.predictions.map(({ state }) => state)).toEqual(expected);
+      expect(result.labelledRows).toBe(labelledRows);
+    }
+  });
+
+  it('is refused where it does not', async () => {
+    await expect(
+      predict(named('sky', 'coat'), unlabelled(), { target: 'coat', header: false }),
+    ).rejects.toThrow(/not seem to be in the order.*"sky".*"coat"/);
+  });
+
+  it("is not suspected for a Hoeffding tree's numbers", async () => {
+    const rows = Array.from({ length: 20 }, (_, at) => ({ a: at / 3, b: at / 7, coat: coat(at) }));
+    const { model } = await learn('hoeffding-tree', rows, { target: 'coat' });
+    expect(
+      (
+        await predict(
+          model,
+          write(
+            'bare.csv',
+            lines(8, (at) => [at + 0.1, at + 0.2]),
+          ),
+        )
+      ).rows,
+    ).toBe(8);
+  });
 });
