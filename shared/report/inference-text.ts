@@ -32,6 +32,21 @@ function formatSome<Item>(items: readonly Item[], rowsOf: (item: Item) => string
 
 const barCells = (probability: number): string[] => [formatPercent(probability), formatBar(probability)];
 
+/**
+ * An object lists keys such as "2" first, whatever order they were given in. Where there are any, states go by
+ * the number in them, as a learner orders values and bins, and words come last.
+ */
+function listStates(marginal: Record<string, number>): [string, number][] {
+  const entries = Object.entries(marginal);
+  if (!/^\d+$/.test(entries[0][0])) return entries;
+  const rankOf = (state: string): number => {
+    if (state.startsWith('<')) return -Number.MAX_VALUE;
+    const value = parseFloat(state.replace(/^>=?/, ''));
+    return Number.isNaN(value) ? Number.MAX_VALUE : value;
+  };
+  return entries.sort(([a], [b]) => rankOf(a) - rankOf(b));
+}
+
 function formatFindings({ given, marginals, assignment, joint }: Inference): string {
   const unobserved = <Value>(record: Record<string, Value>): [string, Value][] =>
     Object.entries(record).filter(([name]) => !Object.hasOwn(given, name));
@@ -41,7 +56,7 @@ function formatFindings({ given, marginals, assignment, joint }: Inference): str
     return formatSome([joint.variables, ...rows], (row) => [row], 'row');
   }
   const rowsOf = ([name, states]: [string, Record<string, number>]): string[][] =>
-    Object.entries(states).map(([state, probability], at) => [
+    listStates(states).map(([state, probability], at) => [
       at === 0 ? name : '',
       state,
       ...barCells(probability),

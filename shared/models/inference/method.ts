@@ -92,7 +92,8 @@ export function chooseMethod(structure: Structure, options: MethodOptions, suppl
     return loopyMethod(graph, 'the given cluster graph', '');
   }
   if (method === 'loopy') {
-    if (maxCluster === undefined) return loopyMethod(betheGraph(structure), 'the Bethe graph', '');
+    if (maxCluster === undefined || structure.arities.length === 0)
+      return loopyMethod(betheGraph(structure), 'the Bethe graph', '');
     const graph = joinGraph(structure, minFillOrder(structure, GUIDING_ENTRIES), maxCluster);
     return loopyMethod(
       checkFit(graph, maxBytes, 'That join graph', 'Lower --max-cluster.'),
