@@ -9,6 +9,7 @@ const WIDEST_COLUMN = 80;
 
 /** A name or state made safe for a terminal. */
 export function printable(text: string): string {
+  if (ONE_CELL_EACH.test(text)) return text;
   return text.replace(UNPRINTABLE, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
@@ -62,26 +63,26 @@ const isNumeric = (cell: Cell | undefined): boolean =>
 
 /** Rows in aligned columns, with text made printable. Numbers, percentages and headings over them go to the right. */
 export function formatTable(rows: readonly (readonly Cell[])[]): string {
-  const texts = rows.map((row) =>
-    row.map((cell) => (typeof cell === 'number' ? formatNumber(cell) : printable(cell))),
-  );
   const widths: number[] = [];
-  for (const row of texts) {
-    row.map(displayWidth).forEach((width, at) => {
+  const textOf = (cell: Cell): string => (typeof cell === 'number' ? formatNumber(cell) : printable(cell));
+  // A large model has a million cells, so no copy of them is kept between the two passes.
+  for (const row of rows) {
+    row.forEach((cell, at) => {
+      const width = displayWidth(textOf(cell));
       if (width <= WIDEST_COLUMN) widths[at] = Math.max(widths[at] ?? 0, width);
     });
   }
 
-  const goesRight = (line: number, at: number): boolean =>
-    isNumeric(rows[line][at]) || (line === 0 && isNumeric(rows[1]?.[at]));
-  const align = (text: string, line: number, at: number): string => {
-    const padding = ' '.repeat(Math.max(0, (widths[at] ?? 0) - displayWidth(text)));
-    return goesRight(line, at) ? padding + text : text + padding;
+  const align = (cell: Cell, line: number, at: number): string => {
+    const text = textOf(cell);
+    const length = text.length + (widths[at] ?? 0) - displayWidth(text);
+    const goesRight = isNumeric(cell) || (line === 0 && isNumeric(rows[1]?.[at]));
+    return goesRight ? text.padStart(length) : text.padEnd(length);
   };
-  return texts
+  return rows
     .map((row, line) =>
       row
-        .map((text, at) => align(text, line, at))
+        .map((cell, at) => align(cell, line, at))
         .join('  ')
         .trimEnd(),
     )
