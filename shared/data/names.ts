@@ -40,8 +40,9 @@ export function findName(names: readonly string[], name: string, what = 'column'
 /** Where each wanted name is among `names`, or -1. No position is given to two names. */
 export function matchNames(names: readonly string[], wanted: readonly string[]): number[] {
   if (wanted.every((name, at) => name === names[at])) return wanted.map((_, at) => at);
+  if (names.length === 0) return wanted.map(() => -1);
   const [find, findBack] = [nameFinder(names), nameFinder(wanted)];
-  return wanted.map((name, at) => (find(name) >= 0 && findBack(names[find(name)]) === at ? find(name) : -1));
+  return wanted.map(find).map((found, at) => (found >= 0 && findBack(names[found]) === at ? found : -1));
 }
 
 /** The positions that `--columns` and `--exclude` leave, in the table's order. */
@@ -50,6 +51,7 @@ export function selectColumns(
   { columns, exclude = [] }: { columns?: string[]; exclude?: string[] },
   where: string,
 ): number[] {
+  if (!columns && exclude.length === 0) return names.map((_, at) => at);
   const find = (given: string[]): Set<number> => new Set(findNames(names, given, 'column', where));
   const [wanted, unwanted] = [columns && find(columns), find(exclude)];
   return names.map((_, at) => at).filter((at) => (wanted?.has(at) ?? true) && !unwanted.has(at));

@@ -1,12 +1,14 @@
 /** CSV, TSV and their kin, and GOBNILP's .dat. */
 import { MOST_COLUMNS, MOST_STATES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
+import { BatchTokenizer, type TableSyntax } from '../text/batch-tokenizer.js';
 import { decoderOf, isSeekable, LEGACY_NOTICE, readText, textStart } from '../text/coding.js';
 import { commonest, findTable, isBlank, isSame, type FoundTable } from '../text/header.js';
 import { findMarks } from '../text/marks.js';
 import { firstLineStart, type Body } from '../text/lines.js';
+import type { TextRecord } from '../text/record-tokenizer.js';
 import { sampleText, type Sample } from '../text/syntax.js';
-import { BatchTokenizer, type Syntax, type TableSyntax } from '../text/tokenizer.js';
+import type { Syntax } from '../text/tokenizer.js';
 import { RecordFault, type Extent, type Layout, type Reader, type Source } from './reader.js';
 
 export interface DelimitedDetails {
@@ -52,13 +54,24 @@ function headerLine({ records, bytes, end }: Sample, top: number, data: string[]
   return new Uint8Array(line.subarray(0, line.findLastIndex((byte) => byte !== 0x0a && byte !== 0x0d) + 1));
 }
 
+const isAllQuoted = ({ cells, quoted }: TextRecord): boolean => quoted.length === cells.length;
+
+/** For each column, whether its cells are in quotes even where they need none. */
+function findQuotedColumns(records: readonly TextRecord[], width: number): boolean[] {
+  const columns = new Array<boolean>(width).fill(false);
+  for (const { cells, quoted } of records) {
+    for (const at of quoted) if (at < width && !/[\s",;|]|^$/.test(cells[at])) columns[at] = true;
+  }
+  return columns;
+}
+
 export const delimited: Reader<DelimitedDetails> = {
   async open(source, options, first?: Layout) {
     const sample = await sampleText(source, options);
     const { syntax, records, bytes } = sample;
     const rows = records.map(({ cells }) => cells);
     if (rows.every(isBlank)) return undefined;
-    const mayHaveRowNames = records[0].quoted.every(Boolean) || ' \t'.includes(syntax.delimiter);
+    const mayHaveRowNames = isAllQuoted(records[0]) || ' \t'.includes(syntax.delimiter);
     const { top, body, hasHeader, names, roles, notices } =
       findArities(source, sample, options) ?? findTable(rows, options, first, mayHaveRowNames);
     const data = rows.slice(body).filter((row) => !isBlank(row));
@@ -81,23 +94,20 @@ export const delimited: Reader<DelimitedDetails> = {
     const { offset, lines } = records[body] ?? sample.end;
     const decode = decoderOf(source.coding, () => notices.push(LEGACY_NOTICE));
     const above = decode(bytes, 0, offset);
-    const firstRows = records.slice(body, body + 20);
     return {
       names,
       hasHeader,
       roles,
       notices: [...sample.notices, ...notices],
       isSplittable: isSeekable(source.coding),
-      hasQuotedBreaks: records.some(({ cells, quoted }) =>
-        cells.some((cell, at) => quoted[at] && /[\r\n]/.test(cell)),
-      ),
+      hasQuotedBreaks: records.some(({ cells, quoted }) => quoted.some((at) => /[\r\n]/.test(cells[at]))),
       dialect: {
         delimiter: syntax.delimiter,
         decimal: table.marks.includes(',') ? ',' : '.',
         lineEnd: /\r\n?|\n/.exec(above || bytes.toString('latin1'))?.[0] ?? '\n',
         preamble: decode(bytes, 0, records[top].offset),
-        hasQuotedNames: hasHeader && records[top].quoted.every(Boolean),
-        quoted: names.map((_, at) => isQuotedColumn(firstRows, at)),
+        hasQuotedNames: hasHeader && isAllQuoted(records[top]),
+        quoted: findQuotedColumns(records.slice(body, body + 20), names.length),
       },
       details: { syntax, table, body: { offset: textStart(source.coding) + offset, lines } },
     };
@@ -132,8 +142,3 @@ export const delimited: Reader<DelimitedDetails> = {
     return extent;
   },
 };
-
-/** Whether a column's cells are in quotes even where they need none. */
-function isQuotedColumn(records: Sample['records'], column: number): boolean {
-  return records.some(({ cells, quoted }) => quoted[column] && !/[\s",;|]|^$/.test(cells[column]));
-}

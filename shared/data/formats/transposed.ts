@@ -7,8 +7,9 @@ import { decoderOf, LEGACY_NOTICE, readText, textStart } from '../text/coding.js
 import { isBlank, isComment } from '../text/header.js';
 import { findMarks } from '../text/marks.js';
 import type { Body } from '../text/lines.js';
+import { MOST_SPLIT_CELLS, RecordTokenizer } from '../text/record-tokenizer.js';
 import { sampleText } from '../text/syntax.js';
-import { MOST_SPLIT_CELLS, RecordTokenizer, type Syntax } from '../text/tokenizer.js';
+import type { Syntax } from '../text/tokenizer.js';
 import { lineError, RecordFault, type Reader, type Source } from './reader.js';
 
 interface TransposedDetails {

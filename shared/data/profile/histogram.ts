@@ -93,12 +93,16 @@ export function countNumbers({ buckets }: Histogram): number {
 
 /** The buckets in rising order. Sorting bare numbers and finding each one's place beats sorting objects. */
 export function sortedBuckets({ buckets }: Histogram): Bucket[] {
-  const lows = new Float64Array(buckets.length / 3).map((_, at) => buckets[3 * at]).sort();
+  const lows = new Float64Array(buckets.length / 3);
+  for (let at = 0; at < lows.length; at++) lows[at] = buckets[3 * at];
+  lows.sort();
   const list = new Array<Bucket>(lows.length);
   for (let at = 0; at < buckets.length; at += 3) {
     let place = 0;
-    for (let step = 2 ** (31 - Math.clz32(lows.length)); step >= 1; step >>= 1) {
-      if (place + step < lows.length && lows[place + step] <= buckets[at]) place += step;
+    for (let span = lows.length; span > 1;) {
+      const half = span >> 1;
+      place += half * Number(lows[place + half] <= buckets[at]);
+      span -= half;
     }
     list[place] = { low: buckets[at], high: buckets[at + 1], count: buckets[at + 2] };
   }

@@ -20,7 +20,8 @@ export function findMarks(
   given?: '.' | ',',
 ): DecimalMark[] {
   if (given) return new Array<DecimalMark>(width).fill(given);
-  const has = (letter: string): boolean => data.some((row) => row.some((cell) => cell.includes(letter)));
+  const has = (mark: string): boolean =>
+    data.some((row) => row.some((cell) => cell.length > 1 && cell.includes(mark)));
   if (!has(',') && (delimiter === ',' || (delimiter !== ';' && !has('.')))) return [];
   const columns = Array.from({ length: width }, (_, column) => data.map((row) => row[column] ?? ''));
   const shown = columns.map(markShown);

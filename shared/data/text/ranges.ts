@@ -8,7 +8,8 @@ import type { DelimitedDetails } from '../formats/delimited.js';
 import { RecordFault, type Range, type Source } from '../formats/reader.js';
 import { decoderOf, readText } from './coding.js';
 import { firstLineStart } from './lines.js';
-import { RecordTokenizer, type Syntax } from './tokenizer.js';
+import { RecordTokenizer } from './record-tokenizer.js';
+import type { Syntax } from './tokenizer.js';
 
 /** Where a range's first line starts, and where its records end under each guess; undefined for a fault. */
 export interface Trace {

@@ -6,13 +6,15 @@ import type { ReadOptions } from '../options.js';
 import { decoderOf, readHead } from './coding.js';
 import { commonest, isBlank, isComment } from './header.js';
 import { LONG_RECORD, type Body } from './lines.js';
-import { RecordTokenizer, type Syntax, type TextRecord } from './tokenizer.js';
+import { RecordTokenizer, type TextRecord } from './record-tokenizer.js';
+import type { Syntax } from './tokenizer.js';
 
 /** A sample has at least so many rows, if the file does, and stops at so many cells after that. */
 const FEWEST_ROWS = 8;
 const SAMPLE_CELLS = 20_000;
 const MOST_ROWS = 1000;
 const MOST_BLANK_LINES = 100_000;
+const FIRST_HEAD_BYTES = 2 ** 17;
 
 export interface Sample {
   syntax: Syntax;
@@ -173,6 +175,9 @@ function findStart(bytes: Buffer, skipRows = 0): Body & { declared?: string } {
   return start;
 }
 
+const hasFewLines = (bytes: Buffer): boolean =>
+  bytes.toString('latin1').split(/\r\n?|\n/, FEWEST_ROWS).length < FEWEST_ROWS;
+
 /** The first records of a file, under the syntax that fits them best. */
 export async function sampleText(source: Source, options: ReadOptions): Promise<Sample> {
   const quoting = options.quote === 'none' ? '' : oneCharacter('--quote', options.quote ?? '"');
@@ -180,8 +185,10 @@ export async function sampleText(source: Source, options: ReadOptions): Promise<
   if (given === quoting || quoting === ' ') {
     throw new InputError('--quote must differ from --delimiter, and cannot be a space. Change one of them.');
   }
-  for (let size = 2 ** 17; ; size *= 4) {
+  for (let size = FIRST_HEAD_BYTES; ; size *= 4) {
     const { bytes, isWhole } = await readHead(source, size);
+    // Splitting the few lines of a wide table's first head would be work thrown away.
+    if (size === FIRST_HEAD_BYTES && !isWhole && hasFewLines(bytes)) continue;
     const { declared, ...start } = findStart(bytes, options.skipRows);
     const head = { source, bytes, isWhole, start };
     const delimiter = given || declared;
