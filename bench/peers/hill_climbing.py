@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 MOST_SECONDS = 900
+PGMPY_KEPT_SCORES = 10_000
 
 
 def climb_pyagrum(frame):
@@ -29,9 +30,18 @@ def climb_pyagrum(frame):
 
 
 def climb_pgmpy(frame):
+    from pgmpy.causal_discovery import HillClimbSearch
+
+    if len(frame.columns) ** 2 > PGMPY_KEPT_SCORES:
+        return climb_pgmpy_remembering(frame)
+    search = HillClimbSearch(scoring_method="bic-d", return_type="dag", show_progress=False)
+    return list(search.fit(frame).causal_graph_.edges())
+
+
+def climb_pgmpy_remembering(frame):
     """
-    pgmpy's own search, which on 180 columns would take hours as it comes: it keeps too few scores for one step,
-    and walks the graph anew for every move. Here the scores and the answers about paths are remembered.
+    As it comes, pgmpy does not finish on a wide table: it keeps too few scores for one step, and walks the graph
+    anew for every move. This is its own search, with the scores and the answers about paths remembered.
     """
     import networkx
     from pgmpy.causal_discovery import HillClimbSearch

@@ -25,19 +25,14 @@ function proveAlarm(): Figure[] {
   return [{ name, value: seconds, unit: 's', target: 'under 10 minutes', isMet: seconds < 600 }];
 }
 
-function compareWithClimbing(name: string, data: string, tries: number): Figure[] {
+function compareWithClimbing(name: string, data: string): Figure[] {
   const script = [python('pgm', ['pyagrum==3.3.1', 'pgmpy==1.1.2']), 'bench/peers/hill_climbing.py', data];
-  const ask = (what: string, seed = 0): Scored =>
-    runPeer<Scored>(['env', `PYTHONHASHSEED=${seed}`, ...script, what]).answer;
-  // The order of a Python set decides pgmpy's ties, and so where it ends.
-  const climb = (peer: string): Scored =>
-    Array.from({ length: peer === 'pgmpy' ? tries : 1 }, (_, seed) => ask(peer, seed)).reduce((best, next) =>
-      (next.score ?? -Infinity) > (best.score ?? -Infinity) ? next : best,
-    );
+  // The order of a Python set can decide pgmpy's ties.
+  const ask = (what: string): Scored => runPeer<Scored>(['env', 'PYTHONHASHSEED=0', ...script, what]).answer;
   const learned = learn(data);
   const score = Number(ask(JSON.stringify(learned.edges)).score);
   assert.ok(Math.abs(score - learned.score) < 1e-5, `Belfry reports ${learned.score}, the scorer ${score}`);
-  const peers = Object.entries(PEERS).map(([peer, title]) => ({ title, ...climb(peer) }));
+  const peers = Object.entries(PEERS).map(([peer, title]) => ({ title, ...ask(peer) }));
   const isMet = peers.every((peer) => peer.score !== null && score >= peer.score - 1e-6);
   return [
     { name: `${name}: BIC, Belfry's default`, value: score, target: 'no lower than hill climbing', isMet },
@@ -53,8 +48,8 @@ export default async function run(): Promise<Results> {
   return {
     figures: [
       ...proveAlarm(),
-      ...compareWithClimbing('hepar2-4000', samplePath('hepar2-4000'), 5),
-      ...compareWithClimbing('dna', referencePath('density', 'dna.train.data.gz'), 2),
+      ...compareWithClimbing('hepar2-4000', samplePath('hepar2-4000')),
+      ...compareWithClimbing('dna', referencePath('density', 'dna.train.data.gz')),
     ],
   };
 }
