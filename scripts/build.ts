@@ -71,13 +71,16 @@ function bundleFunctions(): Promise<{ metafile: Metafile }> {
 
 await compileKernels();
 embedHighs();
-await compilePage();
+const page = await compilePage();
 const digest = digestSources();
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   rmSync('dist', { recursive: true, force: true });
   const bundles = await Promise.all([bundlePackage(), bundleInfrastructure(), bundleFunctions()]);
   await bundleCommand(common, bundles[0].metafile);
-  writeFileSync('dist/THIRD-PARTY-NOTICES.md', collectNotices(bundles.map(({ metafile }) => metafile)));
+  writeFileSync(
+    'dist/THIRD-PARTY-NOTICES.md',
+    collectNotices([...page, ...bundles.map(({ metafile }) => metafile)]),
+  );
   for (const command of ['dist/belfry.cjs', 'dist/cli.js']) chmodSync(command, 0o755);
   writeFileSync(STAMP, digest);
 }

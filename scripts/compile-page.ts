@@ -26,12 +26,11 @@ async function bundle(file: string, define = {}): Promise<{ text: string; metafi
  * Bundles the report's script, worker and style into a module of strings, so that a single bundle can write
  * a report with no file beside it. A report travels alone, so its script carries the licences of what is in it.
  */
-export async function compilePage(): Promise<void> {
+export async function compilePage(): Promise<Metafile[]> {
   const [worker, style] = await Promise.all([bundle('worker.ts'), bundle('style.css')]);
   const main = await bundle('main.ts', { WORKER_SCRIPT: JSON.stringify(worker.text) });
-  const notices = collectNotices([main.metafile, worker.metafile])
-    .replaceAll('*/', '* /')
-    .replaceAll('\r', '');
+  const metafiles = [main.metafile, worker.metafile];
+  const notices = collectNotices(metafiles).replaceAll('*/', '* /').replaceAll('\r', '');
   const script = `${main.text}/*\n${notices}*/`;
   if (/<\/script|<!--/i.test(script)) throw new Error("The report's script would end its own element.");
 
@@ -40,7 +39,8 @@ export async function compilePage(): Promise<void> {
     ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};\n`,
   );
   const module = `// Compiled from ${SOURCE}.\n${constants.join('')}`;
-  if (existsSync(TARGET) && readFileSync(TARGET, 'utf8') === module) return;
+  if (existsSync(TARGET) && readFileSync(TARGET, 'utf8') === module) return metafiles;
   mkdirSync(dirname(TARGET), { recursive: true });
   writeFileSync(TARGET, module);
+  return metafiles;
 }

@@ -22,7 +22,7 @@ type Steps =
   | 'addFromRows'
   | 'fillFromPlanes';
 
-/** The functions are described in assembly/tree-growth.ts. */
+/** The functions are described in assembly/tree-growth/. */
 export const growthKernel = new Kernel<Record<Steps, (...numbers: number[]) => number>>(wasm);
 
 /** What the trees of one task have in common. */

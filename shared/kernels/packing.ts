@@ -1,4 +1,4 @@
-import { countCodes, type Codes } from './codes.js';
+import type { Codes } from './codes.js';
 import { wasm } from './compiled/packing.js';
 import { Kernel } from './wasm.js';
 
@@ -35,6 +35,7 @@ export class Packer {
   private readonly at: Record<'kinds' | 'counts' | 'codes' | 'out', number>;
   private readonly bytes: Uint8Array;
   private readonly words: Uint32Array;
+  private wide?: Uint32Array;
   private size = 0;
 
   constructor(
@@ -74,19 +75,24 @@ export class Packer {
 
   private packWhole(codes: Codes, bound: number): Survey {
     const survey: Survey = { used: [], counts: [] };
-    const positions = countCodes(codes, bound);
+    // With one type of array whatever the codes' own, these loops run several times faster.
+    const wide = (this.wide ??= new Uint32Array(this.rows));
+    wide.set(codes);
+    const positions = new Uint32Array(bound);
+    for (let row = 0; row < wide.length; row++) positions[wide[row]]++;
     for (let code = 0; code < bound; code++) {
       if (positions[code] === 0) continue;
       survey.counts.push(positions[code]);
       positions[code] = survey.used.push(code) - 1;
     }
+    for (let row = 0; row < wide.length; row++) wide[row] = positions[wide[row]];
     const bits = bitsFor(survey.used.length);
     const out = new (bits === 16 ? Uint16Array : Uint8Array)(
       kernel.buffer,
       this.at.out + this.size,
       this.rows,
     );
-    for (let row = 0; row < out.length; row++) out[row] = positions[codes[row]];
+    out.set(wide);
     // The scratch memory holds leftovers, and equal columns must give equal bytes.
     this.bytes.fill(
       0,
