@@ -28,3 +28,6 @@ function findParameterFault(model: Model): Fault {
 export function findModelFault(model: Model): Fault {
   return findVariableFault(model.variables) ?? findParameterFault(model);
 }
+
+/** A model of all its variables together, and not of one given the others. */
+export type GenerativeModel = Exclude<Model, { kind: 'hoeffding-tree' }>;

@@ -1,11 +1,10 @@
 /** What depends on what, in one shape for every generative model. The text, the drawings and the page share it. */
-import type { BayesNet, Node } from '../models/bayes-net.js';
+import type { Node } from '../models/bayes-net.js';
 import { reversibleEdges } from '../models/graph.js';
 import type { MarkovNet } from '../models/markov-net.js';
+import type { GenerativeModel } from '../models/model.js';
 import type { TreeMixture } from '../models/tree-mixture.js';
 import { conditionalInformation, measureNetwork, type NetworkMeasures } from './strength.js';
-
-export type GenerativeModel = BayesNet | MarkovNet | TreeMixture;
 
 /**
  * `compelled`: every network with the same independencies has the edge this way round. `reversible`: some have

@@ -1,5 +1,5 @@
-import type { Model } from '../models/model.js';
-import { findDependencies, type Direction, type GenerativeModel, type Link } from './dependencies.js';
+import type { GenerativeModel, Model } from '../models/model.js';
+import { findDependencies, type Direction, type Link } from './dependencies.js';
 import { linksByVariable, markovBlanket } from './links.js';
 import { findRules } from './rules.js';
 import { viewOf, type ViewOptions } from './view.js';

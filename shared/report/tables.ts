@@ -2,6 +2,7 @@
 import type { Variable } from '../data/variable.js';
 import type { BayesNet } from '../models/bayes-net.js';
 import type { MarkovNet } from '../models/markov-net.js';
+import { labelsOfRow } from '../models/row-labels.js';
 import type { TreeMixture } from '../models/tree-mixture.js';
 
 /** A column for each state of the scope's last variable, and a row for each joint state of the others. */
@@ -17,18 +18,10 @@ export interface Table {
 
 function tabulate(title: string, scope: Variable[], values: number[], isConditional: boolean): Table {
   const [given, { states: columns }] = [scope.slice(0, -1), scope[scope.length - 1]];
-  const rowAt = (row: number): ReturnType<Table['rowAt']> => {
-    let rest = row;
-    const lastFirst = given.toReversed().map(({ states }) => {
-      const state = states[rest % states.length];
-      rest = Math.floor(rest / states.length);
-      return state;
-    });
-    return {
-      states: lastFirst.reverse(),
-      values: values.slice(row * columns.length, (row + 1) * columns.length),
-    };
-  };
+  const rowAt = (row: number): ReturnType<Table['rowAt']> => ({
+    states: labelsOfRow(given, [...given.keys()], row),
+    values: values.slice(row * columns.length, (row + 1) * columns.length),
+  });
   return { title, given, columns, rows: values.length / columns.length, isConditional, rowAt };
 }
 

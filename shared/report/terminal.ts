@@ -1,4 +1,5 @@
 import { eastAsianWidth } from 'get-east-asian-width';
+import { spellCount } from '../spell-count.js';
 
 /** What could move the cursor or disguise a line, and what XML cannot hold. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
@@ -28,7 +29,7 @@ export function displayWidth(text: string): number {
 
 /** Six significant digits, and thousands separators in whole numbers. */
 export function formatNumber(value: number): string {
-  if (Number.isInteger(value)) return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+  if (Number.isInteger(value)) return spellCount(value);
   return Math.abs(value) >= 1000 ? value.toFixed(3) : String(Number(value.toPrecision(6)));
 }
 

@@ -1,7 +1,7 @@
 /** The sentences that the terminal and the page share. */
 
-import type { Model } from '../models/model.js';
-import { isForest, type GenerativeModel } from './dependencies.js';
+import type { GenerativeModel, Model } from '../models/model.js';
+import { isForest } from './dependencies.js';
 import type { Rule } from './rules.js';
 import { formatCount, formatNumber, formatPercent } from './terminal.js';
 

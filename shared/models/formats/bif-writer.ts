@@ -1,6 +1,6 @@
 import type { BayesNet } from '../bayes-net.js';
 import { aliasVariables } from './aliases.js';
-import { labelsOfRow } from './network-builder.js';
+import { labelsOfRow } from '../row-labels.js';
 
 const KEYWORD = /^(network|variable|probability|property|type|discrete|default|table)$/;
 /** Signs that tell bins apart, which would otherwise all become underscores. */

@@ -1,6 +1,7 @@
 import type { Variable } from '../../data/variable.js';
 import { quote, unknownName } from '../../errors.js';
 import type { BayesNet, Node } from '../bayes-net.js';
+import { labelsOfRow } from '../row-labels.js';
 import { MODEL_LIMITS } from './limits.js';
 import type { Scanner } from './scanner.js';
 
@@ -124,21 +125,6 @@ export class NetworkBuilder {
     }
     return { formatVersion: 1, kind: 'bayes-net', variables, nodes };
   }
-}
-
-/** The parents' states in one row of a table. */
-export function labelsOfRow(
-  variables: readonly Variable[],
-  parents: readonly number[],
-  row: number,
-): string[] {
-  const labels: string[] = [];
-  for (let at = parents.length - 1; at >= 0; at--) {
-    const { states } = variables[parents[at]];
-    labels[at] = states[row % states.length];
-    row = Math.floor(row / states.length);
-  }
-  return labels;
 }
 
 /** A variable that lies on a cycle, or -1: a depth-first walk up the parents that meets its own path. */

@@ -1,16 +1,14 @@
 /** Models in the compact form in which they travel to tasks, and the distributions made from that. */
 import { arityOf } from '../../data/variable.js';
-import type { BayesNet, Node } from '../bayes-net.js';
+import type { Node } from '../bayes-net.js';
 import { factorsOf } from '../formats/numbered.js';
 import { makeFactorGraph } from '../inference/factor-graph.js';
-import type { MarkovNet } from '../markov-net.js';
-import type { TreeMixture } from '../tree-mixture.js';
+import type { GenerativeModel } from '../model.js';
 import type { Distribution } from './distribution.js';
 import { MixtureDistribution, type PackedMixture } from './forest-mixture.js';
 import type { PackedForest } from './forest.js';
 import { NetworkDistribution, type PackedNetwork } from './network.js';
 
-export type GenerativeModel = BayesNet | MarkovNet | TreeMixture;
 export type PackedModel = PackedMixture | PackedNetwork;
 
 /** Scales each run of `arity` entries to sum to 1: an artifact's rows may be out by a millionth. */

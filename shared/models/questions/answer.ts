@@ -1,6 +1,6 @@
 /** What `infer` answers, with variables and states by name. */
 import type { Variable } from '../../data/variable.js';
-import { labelsOfRow } from '../formats/network-builder.js';
+import { labelsOfRow } from '../row-labels.js';
 import { ImpossibleEvidence, type Answer, type CompiledModel } from '../inference/compile.js';
 import type { Quality } from '../inference/solver.js';
 import type { Question, Task } from './question.js';

@@ -1,5 +1,6 @@
 /** What the page is given, and what passes between it and its worker. */
-import type { Dependencies, GenerativeModel } from '../dependencies.js';
+import type { GenerativeModel } from '../../models/model.js';
+import type { Dependencies } from '../dependencies.js';
 import type { Rules } from '../rules.js';
 
 export interface GraphData extends Dependencies {

@@ -1,7 +1,7 @@
 /** Inference runs apart from the page, which so stays responsive on a wide model. The first message is the model. */
 import { messageOf } from '../../errors.js';
 import { compileModel } from '../../models/inference/compile.js';
-import type { GenerativeModel } from '../dependencies.js';
+import type { GenerativeModel } from '../../models/model.js';
 import { componentOf } from '../tables.js';
 import type { Answer, Question, Reply } from './data.js';
 

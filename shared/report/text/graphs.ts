@@ -1,13 +1,8 @@
 /** Generative models as text. Each function returns paragraphs; `limit` is the most lines of a listing. */
 import type { Variable } from '../../data/variable.js';
 import type { BayesNet } from '../../models/bayes-net.js';
-import {
-  findDependencies,
-  isForest,
-  type Component,
-  type GenerativeModel,
-  type Link,
-} from '../dependencies.js';
+import type { GenerativeModel } from '../../models/model.js';
+import { findDependencies, isForest, type Component, type Link } from '../dependencies.js';
 import { linksByVariable, markovBlanket } from '../links.js';
 import {
   formatBar,

@@ -1,4 +1,5 @@
-import { findDependencies, type GenerativeModel } from '../dependencies.js';
+import type { GenerativeModel } from '../../models/model.js';
+import { findDependencies } from '../dependencies.js';
 import { linksByVariable, markovBlanket } from '../links.js';
 import { tablesOf, type Table } from '../tables.js';
 import { formatPercent, formatTable, printable } from '../terminal.js';
