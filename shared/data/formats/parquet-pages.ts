@@ -4,11 +4,11 @@
  */
 import type { ColumnDecoder, PageHeader } from 'hyparquet/src/types.js';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { convert } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { allocateCodes } from '../../kernels/codes.js';
 import { columnOfValues, type SourceColumn } from '../batch.js';
+import { convertValues } from './parquet-values.js';
 
 /** Parquet's mixture of runs and bit-packed groups of eight. */
 function decodeRuns(bytes: Uint8Array, bits: number, count: number): Uint32Array {
@@ -119,7 +119,7 @@ class ChunkReader {
     const cells =
       encoding === 'RLE'
         ? Array.from(decodeRuns(cutByLength(body)[0], 1, count), Boolean)
-        : convert(readDataPage(body, header, { ...decoder, schemaPath: [] }).dataPage, decoder);
+        : convertValues(readDataPage(body, header, { ...decoder, schemaPath: [] }).dataPage, decoder);
     const column = columnOfValues(cells, { isFloat32: decoder.type === 'FLOAT' });
     const codes = new Uint32Array(column.codes);
     for (let at = 0; at < codes.length; at++) if (codes[at] > 0) codes[at] += values.length - 1;

@@ -11,7 +11,6 @@ import {
   type RowGroup,
   type SchemaTree,
 } from 'hyparquet';
-import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { compressors, decompressZstd } from 'hyparquet-compressors';
 import pMap from 'p-map';
 import { codeOf, InputError, isInputError, messageOf, quote } from '../../errors.js';
@@ -21,6 +20,7 @@ import { DEEP_NESTING, isRecord } from '../flatten.js';
 import { megabytes, MOST_HELD_BYTES, MOST_NESTING } from '../limits.js';
 import type { Role } from '../profile/describe.js';
 import { readChunk } from './parquet-pages.js';
+import { PARSERS } from './parquet-values.js';
 import type { Reader, Source } from './reader.js';
 
 /** A column's values are all in memory while it is encoded. */
@@ -131,6 +131,7 @@ async function readNested(
     file,
     metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
     columns: [path[0]],
+    parsers: PARSERS,
     compressors: BOUNDED,
   });
   const inner = (record: unknown): unknown =>
@@ -153,7 +154,7 @@ async function readFlat(
     codec,
     element,
     schemaPath,
-    parsers: DEFAULT_PARSERS,
+    parsers: PARSERS,
     compressors: BOUNDED,
   };
   return readChunk(await file.slice(start, start + Number(chunk.total_compressed_size)), rows, decoder);

@@ -58,6 +58,13 @@ describe('Parquet', () => {
     expect((await readStates(fixture('pyarrow-nested.parquet'))).warnings.join()).toContain('it is an index');
   });
 
+  it('keeps long decimals exact and bytes distinct, and spells times of day', async () => {
+    expect((await readCells(fixture('pyarrow-types.parquet'))).rows).toEqual([
+      ['555555.55', '100000000000000001', '08:30:00', '00:00:01', 'ff01'],
+      ['-98765.43', '100000000000000002', '23:59:59.250', '', 'fe01'],
+    ]);
+  });
+
   it('that is cut short is refused', async () => {
     await expect(readCells(fixture('duckdb-zstd.parquet').subarray(0, 900))).rejects.toThrow(
       /table cannot be read as Parquet.*again/,
