@@ -185,3 +185,9 @@ it.each([
   },
   5000 + 200 * RUNS,
 );
+
+it('blames --skip-rows where it leaves nothing', async () => {
+  await expect(readStates('a,b\n1,2\n', { skipRows: 9 })).rejects.toThrow(
+    'table holds nothing below line 9. Lower --skip-rows.',
+  );
+});

@@ -3,6 +3,7 @@ import { RowGatherer, textOfValue } from '../batch.js';
 import { cleanText } from '../cells.js';
 import { isRecord, RecordFlattener } from '../flatten.js';
 import { MOST_COLUMNS } from '../limits.js';
+import { distinctNames } from '../names.js';
 import type { ReadOptions } from '../options.js';
 import { isSeekable, LEGACY_NOTICE, readHead, textStart } from '../text/coding.js';
 import { findTable, isBlank } from '../text/header.js';
@@ -36,9 +37,8 @@ function unwrap(document: Record<string, unknown>): unknown[] | undefined {
     Array.isArray(data) &&
     data.every((row) => Array.isArray(row) && row.length === columns.length)
   ) {
-    return data.map((row: unknown[]) =>
-      Object.fromEntries(columns.map((name, at) => [textOfValue(name), row[at]])),
-    );
+    const { names } = distinctNames(columns.map(textOfValue));
+    return data.map((row: unknown[]) => Object.fromEntries(names.map((name, at) => [name, row[at]])));
   }
   const fields = Object.entries(document);
   const lists = fields.map(([, value]) => value).filter((value) => Array.isArray(value));
@@ -63,6 +63,22 @@ function unwrap(document: Record<string, unknown>): unknown[] | undefined {
     throw new RecordFault('the columns in this object differ in length. Save the table as a list of records');
   }
   return keys.map((key) => Object.fromEntries(fields.map(([name], at) => [name, inner[at].get(key)])));
+}
+
+const LONE_RECORD_NOTICE =
+  'A file in the folder is one object with a list of records in it, and is read as one row. If those records ' +
+  'are the rows, name the files themselves.';
+
+/** A folder may hold a file for each record, so there only an object with no plain field is a whole table. */
+function unwrapInFolder(document: Record<string, unknown>, notices: string[]): unknown[] | undefined {
+  try {
+    const rows = unwrap(document);
+    if (Object.values(document).every((value) => Array.isArray(value) || isRecord(value))) return rows;
+    if (rows) notices.push(LONE_RECORD_NOTICE);
+  } catch (error) {
+    if (!(error instanceof RecordFault)) throw error;
+  }
+  return undefined;
 }
 
 /** The column of a field. */
@@ -111,10 +127,11 @@ export const json: Reader<JsonDetails> = {
     if (records.every((record) => Array.isArray(record))) return shapeOfLists(records, options, first);
     const isLone =
       sample.length === 1 && !sample[0].isInList && !/\.(?:jsonl|ndjson)\b/i.test(source.file.uri);
-    const wrapped =
-      isLone && source.file.path === ''
-        ? at(0, () => unwrap(records[0] as Record<string, unknown>))
-        : undefined;
+    const notices: string[] = [];
+    const unwrapHere = source.file.path === '' ? unwrap : unwrapInFolder;
+    const wrapped = isLone
+      ? at(0, () => unwrapHere(records[0] as Record<string, unknown>, notices))
+      : undefined;
     records = wrapped ?? records;
     const flattener = new RecordFlattener([], columnOf);
     for (const [number, record] of records.entries()) {
@@ -125,7 +142,7 @@ export const json: Reader<JsonDetails> = {
     return {
       names: flattener.names,
       hasHeader: true,
-      notices: [],
+      notices,
       isOpen: true,
       isSplittable: form === 'lines' && isSeekable(source.coding),
       details: { form, decimal: options.decimal },

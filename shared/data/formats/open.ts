@@ -65,7 +65,7 @@ function binaryFormat(file: FileInfo, start: Buffer): Format | undefined {
 }
 
 async function textFormat(source: Source, options: ReadOptions): Promise<Format> {
-  const { bytes } = await readHead(source, 2 ** 16);
+  const { bytes, isWhole } = await readHead(source, 2 ** 16);
   const start = bytes.subarray(0, 4096);
   if (start.filter((byte) => byte > 0 && byte < 9).length > 8 && options.delimiter === undefined) {
     throw new InputError(
@@ -75,11 +75,11 @@ async function textFormat(source: Source, options: ReadOptions): Promise<Format>
   }
   if (options.transposed) return 'transposed';
   const text = bytes.toString('utf8', 0, 2 ** 16).trimStart();
-  const lines = text.split(/[\r\n]+/, 2000).map((line) => line.trim());
-  if (/^@(?:relation|attribute)\b/i.test(lines.find((line) => line && line[0] !== '%') ?? '@relation')) {
-    if (text !== '') return 'arff';
-  }
+  const [firstLine] = /^[ \t]*[^%\s].*/m.exec(text) ?? [];
+  if (/^\s*@(?:relation|attribute)\b/i.test(firstLine ?? '')) return 'arff';
   if (options.delimiter !== undefined) return 'delimited';
+  // ARFF's opening comments may fill the whole head.
+  if (firstLine === undefined && text !== '' && !isWhole) return 'arff';
   if (/^<(?:\?xml|!doctype|html)/i.test(text)) {
     throw new InputError(
       `${source.file.uri} is a web page or XML, not a table. Download or export it as CSV.`,
@@ -115,6 +115,9 @@ export async function findLayout(
     throw new InputError(`--transposed is for delimited text, which ${file.uri} is not. Leave it out.`);
   }
   const shape = await (await readerOf(format)).open(source, options, first);
+  if (!shape && options.skipRows && file.path === '' && start.length > 0) {
+    throw new InputError(`${file.uri} holds nothing below line ${options.skipRows}. Lower --skip-rows.`);
+  }
   if (!shape) return undefined;
   checkColumnCount(file, shape.names.length);
   const { names, repeated } = distinctNames(shape.names);

@@ -80,7 +80,7 @@ export const transposed: Reader<TransposedDetails> = {
     const wanted = new Set(sink.positions);
     const batches: Map<number, SourceColumn>[] = [];
     const step = batchRows(Math.max(1, wanted.size));
-    let [position, length] = [0, 0];
+    let [position, length, rows] = [0, 0, 0];
     function addLine(cells: string[]): void {
       if (cells.length >= MOST_SPLIT_CELLS) {
         throw new RecordFault(
@@ -93,8 +93,10 @@ export const transposed: Reader<TransposedDetails> = {
           `it has ${cells.length} cells, but the first line has ${length}. Mend that line, or check --delimiter`,
         );
       }
+      const values = hasHeader ? cells.slice(1) : cells;
+      // Delimiters at the end of every line make no rows.
+      rows = Math.max(rows, values.findLastIndex((cell) => cell.trim() !== '') + 1);
       if (wanted.has(position)) {
-        const values = hasHeader ? cells.slice(1) : cells;
         const [mark]: DecimalMark[] = findMarks(
           values.slice(0, 100).map((cell) => [cell]),
           1,
@@ -111,9 +113,12 @@ export const transposed: Reader<TransposedDetails> = {
       position++;
     }
     await eachLine(source, details, MOST_SPLIT_CELLS, addLine, () => sink.notice(LEGACY_NOTICE));
-    for (const batch of batches) {
-      const columns = sink.positions.flatMap((at) => batch.get(at) ?? []);
-      await sink.add({ rows: columns[0].codes.length, columns });
+    for (const [number, batch] of batches.slice(0, Math.ceil(rows / step)).entries()) {
+      const count = Math.min(step, rows - number * step);
+      const columns = sink.positions
+        .flatMap((at) => batch.get(at) ?? [])
+        .map((column) => ({ ...column, codes: column.codes.subarray(0, count) }));
+      await sink.add({ rows: count, columns });
     }
     return undefined;
   },

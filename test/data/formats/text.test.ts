@@ -33,12 +33,50 @@ describe('JSON', () => {
     expect((await readCells('{"a": 1, "b": "x"}')).rows).toEqual([['1', 'x']]);
   });
 
+  it("keeps both columns of one name in pandas' split layout", async () => {
+    expect(await readCells('{"columns":["a","a"],"index":[0],"data":[["x","y"]]}')).toMatchObject({
+      columns: ['a', 'a_2'],
+      rows: [['x', 'y']],
+    });
+  });
+
+  it('finds the tables that the files of a folder wrap', async () => {
+    const files = {
+      'f/1.json': '{"data":[{"a":1},{"a":2}]}',
+      'f/2.json': '{"a":{"0":3}}',
+      'f/3.json': '{"data":[]}',
+    };
+    expect(await readCells(files)).toMatchObject({
+      columns: ['a'],
+      rows: [['1'], ['2'], ['3']],
+      warnings: [],
+    });
+  });
+
+  it('takes a file of a folder as one record if it has a plain field, and says so where that is in doubt', async () => {
+    const { rows, warnings } = await readCells({
+      'f/1.json': '{"n":1,"items":[{"a":1}]}',
+      'f/2.json': '{"n":2}',
+    });
+    expect(rows).toEqual([
+      ['1', '[{"a":1}]'],
+      ['2', ''],
+    ]);
+    expect(warnings).toEqual([expect.stringContaining('is read as one row')]);
+  });
+
   it('does not take a bracket in a CSV header for JSON', async () => {
     expect((await readCells('[kg],[m]\n1,2\n')).columns).toEqual(['[kg]', '[m]']);
   });
 });
 
 describe('ARFF', () => {
+  it('is found below any length of comments, and not in a table whose lines start with %', async () => {
+    const text = `${'% a comment\n'.repeat(7000)}@relation r\n@attribute n numeric\n@data\n1\n`;
+    expect((await readCells(text)).rows).toEqual([['1']]);
+    expect((await readCells('%a,b\n%x,2\n%y,4\n')).columns).toEqual(['%a', 'b']);
+  });
+
   it('never bins a nominal attribute, and reads escapes and missing values', async () => {
     const numbers = Array.from({ length: 30 }, (_, at) => at);
     const text = `@relation r\n@attribute n {${numbers}}\n@attribute s string\n@data\n${numbers.map((n) => `${n},?\n`).join('')}3,'it\\'s 5%, ok'\n`;
@@ -95,6 +133,13 @@ describe('one line a variable', () => {
         ['1', '0', '1'],
       ],
     });
+  });
+
+  it('may end every line in a delimiter', async () => {
+    expect((await readCells('a,1,,\nb,3,4,\n', { transposed: true, columns: ['a'] })).rows).toEqual([
+      ['1'],
+      [''],
+    ]);
   });
 
   it('may have lines longer than a batch', async () => {
