@@ -5,11 +5,14 @@ import { Kernel } from './wasm.js';
 const kernel = new Kernel<{
   survey(codes: number, rows: number, kinds: number, counts: number): number;
   pack(codes: number, rows: number, kinds: number, count: number, bits: number, out: number): void;
+  tallyCodes(codes: number, rows: number, tally: number): void;
+  renumber(codes: number, rows: number, table: number, bytes: number, out: number): void;
   unpack(packed: number, rows: number, bits: number, table: number, out: number): void;
 }>(wasm);
 
 /** Codes are packed in runs of this many rows. */
 const RUN = 16;
+const MOST_TALLIED = 2 ** 16;
 
 /** The bits that a row takes: up to 4 as bit planes, else whole bytes. */
 function bitsFor(distinct: number): number {
@@ -32,23 +35,40 @@ export interface Survey {
 export class Packer {
   /** Where each column's bytes begin. */
   readonly starts: number[] = [];
-  private readonly at: Record<'kinds' | 'counts' | 'codes' | 'out', number>;
+  private readonly at: Record<'kinds' | 'counts' | 'codes' | 'tally' | 'out', number>;
   private readonly bytes: Uint8Array;
   private readonly words: Uint32Array;
-  private wide?: Uint32Array;
   private size = 0;
 
   constructor(
     private readonly rows: number,
     columns: number,
   ) {
-    this.at = kernel.reserve({ kinds: 16, counts: 64, codes: rows + RUN, out: columns * bytesFor(rows, 16) });
+    this.at = kernel.reserve({
+      kinds: 16,
+      counts: 64,
+      codes: 2 * rows + RUN,
+      tally: 4 * MOST_TALLIED,
+      out: columns * bytesFor(rows, 16) + 1,
+    });
     this.bytes = new Uint8Array(kernel.buffer);
     this.words = new Uint32Array(kernel.buffer);
   }
 
   /** `bound` is above every code. */
   add(codes: Codes, bound: number): Survey {
+    if (bound > MOST_TALLIED) {
+      // However many codes there could be, no more occur than there are rows.
+      const used = [...new Set(codes)].sort((a, b) => a - b);
+      const positions = new Map(used.map((code, position) => [code, position]));
+      return {
+        ...this.add(
+          codes.map((code) => positions.get(code) as number),
+          used.length,
+        ),
+        used,
+      };
+    }
     const survey = (bound <= 2 ** 8 && this.packPlanes(codes)) || this.packWhole(codes, bound);
     this.starts.push(this.size);
     this.size += bytesFor(this.rows, bitsFor(survey.used.length));
@@ -75,24 +95,18 @@ export class Packer {
 
   private packWhole(codes: Codes, bound: number): Survey {
     const survey: Survey = { used: [], counts: [] };
-    // With one type of array whatever the codes' own, these loops run several times faster.
-    const wide = (this.wide ??= new Uint32Array(this.rows));
-    wide.set(codes);
-    const positions = new Uint32Array(bound);
-    for (let row = 0; row < wide.length; row++) positions[wide[row]]++;
+    const { at, rows } = this;
+    new Uint16Array(kernel.buffer, at.codes, rows).set(codes);
+    const positions = new Uint32Array(kernel.buffer, at.tally, bound).fill(0);
+    kernel.exports.tallyCodes(at.codes, rows, at.tally);
     for (let code = 0; code < bound; code++) {
       if (positions[code] === 0) continue;
       survey.counts.push(positions[code]);
       positions[code] = survey.used.push(code) - 1;
     }
-    for (let row = 0; row < wide.length; row++) wide[row] = positions[wide[row]];
     const bits = bitsFor(survey.used.length);
-    const out = new (bits === 16 ? Uint16Array : Uint8Array)(
-      kernel.buffer,
-      this.at.out + this.size,
-      this.rows,
-    );
-    out.set(wide);
+    const out = new (bits === 16 ? Uint16Array : Uint8Array)(kernel.buffer, at.out + this.size, rows);
+    kernel.exports.renumber(at.codes, rows, at.tally, out.BYTES_PER_ELEMENT, out.byteOffset);
     // The scratch memory holds leftovers, and equal columns must give equal bytes.
     this.bytes.fill(
       0,

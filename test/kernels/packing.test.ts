@@ -5,7 +5,7 @@ import { Packer, unpackColumns } from '../../shared/kernels/packing.js';
 const columnsOf = (rows) =>
   fc.array(
     fc
-      .tuple(fc.constantFrom(255, 255, 999), fc.constantFrom(1, 2, 3, 5, 16, 17, 400))
+      .tuple(fc.constantFrom(255, 255, 999, 200_000), fc.constantFrom(1, 2, 3, 5, 16, 17, 400))
       .chain(([most, kinds]) => fc.array(fc.nat(most), { minLength: kinds, maxLength: kinds }))
       .chain((kinds) => fc.array(fc.constantFrom(...kinds), { minLength: rows, maxLength: rows })),
     { minLength: 1, maxLength: 3 },
@@ -20,7 +20,7 @@ it('counts, packs and unpacks any slice as plain loops would', () => {
     const packer = new Packer(columns[0].length, columns.length);
     const described = columns.map((column, at) => {
       const bound = Math.max(...column) + 1;
-      const Codes = bound > 256 ? Uint16Array : Uint8Array;
+      const Codes = bound > 2 ** 16 ? Uint32Array : bound > 256 ? Uint16Array : Uint8Array;
       const { used, counts } = packer.add(Codes.from(column), bound);
       expect(used).toEqual([...new Set(column)].sort((x, y) => x - y));
       expect(counts).toEqual(used.map((code) => column.filter((other) => other === code).length));

@@ -9,13 +9,15 @@ import { Kernel } from '../../kernels/wasm.js';
 import type { Reader, Writer } from '../../models/hoeffding/packing.js';
 
 export const BINS = 32;
+/** Rows wait until there are this many, or until the ranges are asked for. */
+const WAITING_ROWS = 64;
 
 /** An attribute's record in assembly/histograms.ts, in doubles. */
 const [HIGHS, TOTALS, PRESENT, SIZE, RECORD] = [32, 64, 96, 97, 102];
 
 const kernel = new Kernel<{
   clear(records: number, width: number): void;
-  add(row: number, records: number, width: number, counts: number, classes: number, place: number): void;
+  add(rows: number, count: number, records: number, width: number, counts: number, classes: number): void;
   reopenCrowded(records: number, width: number, counts: number, classes: number): void;
   straighten(records: number, width: number, counts: number, classes: number, scratch: number): void;
 }>(wasm);
@@ -38,7 +40,9 @@ export class Histograms {
   private static current?: Histograms;
   private classes = 0;
   private isStraight = true;
-  private row!: Float64Array;
+  private waiting = 0;
+  private rows!: Float64Array;
+  private places!: Int32Array;
   private records!: Float64Array;
   private counts!: Float64Array;
 
@@ -50,27 +54,22 @@ export class Histograms {
 
   add(numbers: Float64Array, place: number): void {
     this.extend(place + 1);
-    this.row.set(numbers);
-    kernel.exports.add(
-      this.row.byteOffset,
-      this.records.byteOffset,
-      this.width,
-      this.counts.byteOffset,
-      this.classes,
-      place,
-    );
-    this.isStraight = false;
+    const at = this.waiting++ * (this.width + 1);
+    this.places[2 * at] = place;
+    this.rows.set(numbers, at + 1);
+    if (this.waiting === WAITING_ROWS) this.countWaiting();
   }
 
   /** Makes finer ranges possible where values have drifted into one. This alone makes counts approximate. */
   reopenCrowded(): void {
-    this.extend(0);
+    this.countWaiting();
     kernel.exports.reopenCrowded(this.records.byteOffset, this.width, this.counts.byteOffset, this.classes);
     this.isStraight = false;
   }
 
   histogramOf(attribute: number, classes: number): Histogram {
     this.extend(classes);
+    this.countWaiting();
     const { records, width } = this;
     if (!this.isStraight)
       kernel.exports.straighten(
@@ -78,7 +77,7 @@ export class Histograms {
         width,
         this.counts.byteOffset,
         this.classes,
-        this.row.byteOffset,
+        this.rows.byteOffset,
       );
     this.isStraight = true;
     const at = attribute * RECORD;
@@ -94,6 +93,7 @@ export class Histograms {
   }
 
   get isEmpty(): boolean {
+    this.countWaiting();
     for (let attribute = 0; attribute < this.width; attribute++)
       if (this.records[attribute * RECORD + SIZE] > 0) return false;
     return true;
@@ -144,6 +144,22 @@ export class Histograms {
     return made;
   }
 
+  private countWaiting(): void {
+    this.extend(0);
+    if (this.waiting === 0) return;
+    const { rows, records, counts } = this;
+    kernel.exports.add(
+      rows.byteOffset,
+      this.waiting,
+      records.byteOffset,
+      this.width,
+      counts.byteOffset,
+      this.classes,
+    );
+    this.waiting = 0;
+    this.isStraight = false;
+  }
+
   /** Makes room for this many classes. */
   private extend(classes: number): void {
     if (Histograms.current !== this)
@@ -155,15 +171,16 @@ export class Histograms {
     this.counts.fill(0, used);
   }
 
-  /** The counts come last, so more classes move nothing. The row doubles as scratch space. */
+  /** The counts come last, so more classes move nothing. The rows' place doubles as scratch space. */
   private layOut(): void {
     const { width, classes } = this;
     const at = kernel.reserve({
-      row: 8 * Math.max(width, BINS),
+      rows: 8 * WAITING_ROWS * (width + 1),
       records: 8 * width * RECORD,
       counts: 8 * classes * width * BINS,
     });
-    this.row = new Float64Array(kernel.buffer, at.row, width);
+    this.rows = new Float64Array(kernel.buffer, at.rows, WAITING_ROWS * (width + 1));
+    this.places = new Int32Array(kernel.buffer, at.rows, 2 * this.rows.length);
     this.records = new Float64Array(kernel.buffer, at.records, width * RECORD);
     this.counts = new Float64Array(kernel.buffer, at.counts, classes * width * BINS);
   }

@@ -42,8 +42,16 @@ function pickRows<Cells extends Numbers | Uint16Array>(
   rows: readonly number[],
 ): Cells {
   const picked = new (cells.constructor as new (length: number) => Cells)(rows.length * width);
+  // Rows are copied four bytes at a time where their size allows.
+  const bytes = width * cells.BYTES_PER_ELEMENT;
+  const Unit = bytes % 4 === 0 ? Int32Array : Uint8Array;
+  const [source, target] = [cells, picked].map(
+    ({ buffer, byteOffset, byteLength }) =>
+      new Unit(buffer as ArrayBuffer, byteOffset, byteLength / Unit.BYTES_PER_ELEMENT),
+  );
+  const units = bytes / Unit.BYTES_PER_ELEMENT;
   for (let at = 0, to = 0; at < rows.length; at++) {
-    for (let from = rows[at] * width, end = from + width; from < end; from++) picked[to++] = cells[from];
+    for (let from = rows[at] * units, end = from + units; from < end; from++) target[to++] = source[from];
   }
   return picked;
 }

@@ -105,35 +105,46 @@ function admit(record: usize, counts: usize, stride: usize, classes: i32, value:
   return next;
 }
 
-/** Counts a row of the class at `place`. NaN is a missing cell. */
+/** Counts a value of the class at `place`. */
+function addValue(value: f64, record: usize, counts: usize, stride: usize, classes: i32, place: i32): void {
+  // A binary search without branches: on real data half of them would be mispredicted.
+  let bin = i32(load<f64>(record, 128) <= value) << 4;
+  bin += i32(load<f64>(endsOf(record, bin), 64) <= value) << 3;
+  bin += i32(load<f64>(endsOf(record, bin), 32) <= value) << 2;
+  bin += i32(load<f64>(endsOf(record, bin), 16) <= value) << 1;
+  bin += i32(load<f64>(endsOf(record, bin), 8) <= value);
+  if (value < load<f64>(endsOf(record, bin))) bin = admit(record, counts, stride, classes, value, bin);
+  else if (value > load<f64>(endsOf(record, bin), HIGHS))
+    bin = admit(record, counts, stride, classes, value, bin + 1);
+  const cell = cellOf(record, bin);
+  const count = counts + <usize>place * stride + cell;
+  store<f64>(count, load<f64>(count) + 1);
+  store<f64>(record + cell, load<f64>(record + cell, TOTALS) + 1, TOTALS);
+  store<f64>(record, load<f64>(record, PRESENT) + 1, PRESENT);
+}
+
+/**
+ * Counts some rows, each its class's place and then its values, with NaN for a missing cell. They go an attribute
+ * at a time, so that its ranges stay in the first-level cache.
+ */
 export function add(
-  row: usize,
+  rows: usize,
+  count: i32,
   records: usize,
   width: i32,
   allCounts: usize,
   classes: i32,
-  place: i32,
 ): void {
   const stride = <usize>width * BINS * 8;
+  const rowBytes = <usize>(width + 1) * 8;
   for (let attribute = 0; attribute < width; attribute++) {
-    const value = load<f64>(row + <usize>attribute * 8);
-    if (value != value) continue;
     const record = records + <usize>attribute * RECORD;
     const counts = allCounts + <usize>attribute * BINS * 8;
-    // A binary search without branches: on real data half of them would be mispredicted.
-    let bin = i32(load<f64>(record, 128) <= value) << 4;
-    bin += i32(load<f64>(endsOf(record, bin), 64) <= value) << 3;
-    bin += i32(load<f64>(endsOf(record, bin), 32) <= value) << 2;
-    bin += i32(load<f64>(endsOf(record, bin), 16) <= value) << 1;
-    bin += i32(load<f64>(endsOf(record, bin), 8) <= value);
-    if (value < load<f64>(endsOf(record, bin))) bin = admit(record, counts, stride, classes, value, bin);
-    else if (value > load<f64>(endsOf(record, bin), HIGHS))
-      bin = admit(record, counts, stride, classes, value, bin + 1);
-    const cell = cellOf(record, bin);
-    const count = counts + <usize>place * stride + cell;
-    store<f64>(count, load<f64>(count) + 1);
-    store<f64>(record + cell, load<f64>(record + cell, TOTALS) + 1, TOTALS);
-    store<f64>(record, load<f64>(record, PRESENT) + 1, PRESENT);
+    for (let row = rows, end = rows + count * rowBytes; row < end; row += rowBytes) {
+      const value = load<f64>(row + <usize>attribute * 8, 8);
+      const place = load<i32>(row);
+      if (value == value) inline.always(addValue(value, record, counts, stride, classes, place));
+    }
   }
 }
 

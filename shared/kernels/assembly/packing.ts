@@ -73,3 +73,17 @@ export function unpack(packed: usize, rows: i32, bits: i32, table: usize, out: u
     v128.store(at, i8x16.swizzle(lookup, positions));
   }
 }
+
+/** Adds to each 16-bit code's entry of `tally` the rows that have it. */
+export function tallyCodes(codes: usize, rows: i32, tally: usize): void {
+  for (let at = codes; at < codes + 2 * rows; at += 2) {
+    const entry = tally + 4 * <usize>load<u16>(at);
+    store<u32>(entry, load<u32>(entry) + 1);
+  }
+}
+
+/** Writes each 16-bit code's entry of `table`, in one byte or two. It may write one byte too many. */
+export function renumber(codes: usize, rows: i32, table: usize, bytes: usize, out: usize): void {
+  for (let at = codes; at < codes + 2 * rows; at += 2, out += bytes)
+    store<u16>(out, load<u16>(table + 4 * <usize>load<u16>(at)));
+}

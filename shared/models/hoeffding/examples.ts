@@ -60,15 +60,31 @@ function allocateNumbers(columns: readonly Cells[], length: number): Numbers | u
 /** Rows are turned from columns this many at a time, so that the rows being written stay in the cache. */
 const TILE_ROWS = 256;
 
+function spreadCodes(
+  codes: Cells['codes'],
+  table: Numbers,
+  from: number,
+  to: number,
+  into: Numbers,
+  width: number,
+  column: number,
+): void {
+  for (let row = from, at = from * width + column; row < to; row++, at += width) into[at] = table[codes[row]];
+}
+
 function spreadNumbers(columns: readonly Cells[], rows: number, into: Numbers): void {
   const width = columns.length;
+  // A table of the same type spares each cell a conversion.
+  const tables = columns.map(
+    ({ numbers }) => new (into.constructor as new (numbers: Float64Array) => Numbers)(numbers),
+  );
   for (let from = 0; from < rows; from += TILE_ROWS) {
     const to = Math.min(rows, from + TILE_ROWS);
     for (let column = 0; column < width; column++) {
-      const { codes, numbers, dense } = columns[column];
-      for (let row = from, at = from * width + column; row < to; row++, at += width) {
-        into[at] = dense && dense[row] === dense[row] ? dense[row] : numbers[codes[row]];
-      }
+      const { codes, dense } = columns[column];
+      spreadCodes(codes, tables[column], from, to, into, width, column);
+      for (let row = from; dense && row < to; row++)
+        if (dense[row] === dense[row]) into[row * width + column] = dense[row];
     }
   }
 }
@@ -127,6 +143,11 @@ export class ExampleReader {
   }
 }
 
+/** Making a view of the row, to copy it by `set`, costs more than this loop. */
+function copyRow(cells: Numbers | Uint16Array, start: number, into: Float64Array | Uint16Array): void {
+  for (let at = 0; at < into.length; at++) into[at] = cells[start + at];
+}
+
 /** One row of some examples, in arrays of the same types whatever the examples have. */
 export class Row {
   readonly numbers: Float64Array;
@@ -143,10 +164,8 @@ export class Row {
 
   moveTo(row: number): this {
     const { numbers, words, width } = this.examples;
-    const start = row * width;
-    // Making a view of a row, to copy it by `set`, costs more than these loops.
-    if (numbers) for (let at = 0; at < width; at++) this.numbers[at] = numbers[start + at];
-    if (words) for (let at = 0; at < width; at++) this.words[at] = words[start + at];
+    if (numbers) copyRow(numbers, row * width, this.numbers);
+    if (words) copyRow(words, row * width, this.words);
     return this;
   }
 }
