@@ -1,6 +1,6 @@
 /** From the tiles' forests to the one maximum spanning forest. */
 import type { Context, Job, Ref, Stage } from '../../engine/contract.js';
-import { bestOutgoingEdges, kruskal, prim } from '../../kernels/spanning-forest.js';
+import { bestOutgoingEdges, boruvka, kruskal, prim, type Edges } from '../../kernels/spanning-forest.js';
 import { UnionFind } from '../../kernels/union-find.js';
 import { joinCandidates, selectCandidates, type Candidates } from './candidates.js';
 import type { TileForest } from './tile-forests.js';
@@ -11,15 +11,23 @@ const VARIABLES_A_REDUCER = 2 ** 14;
 
 export const METHODS = ['auto', 'prim', 'kruskal', 'boruvka'] as const;
 
+/** Borůvka is the quickest, as it sorts nothing. Asked for by name, it runs as supersteps. */
+const IN_ONE_TASK = {
+  prim,
+  kruskal,
+  auto: (edges: Edges, vertices: number): number[] => boruvka(edges, vertices).chosen,
+};
+type Method = keyof typeof IN_ONE_TASK;
+
 async function gather(context: Context, refs: readonly Ref<Candidates>[]): Promise<Candidates> {
   return joinCandidates(await Promise.all(refs.map((ref) => context.get(ref))));
 }
 
-const mergeInOneTask: Stage<Ref<Candidates>[], { variables: number; usePrim: boolean }, Ref<Candidates>> = {
+const mergeInOneTask: Stage<Ref<Candidates>[], { variables: number; method: Method }, Ref<Candidates>> = {
   name: 'merge-forests',
-  async map(refs, { variables, usePrim }, context) {
+  async map(refs, { variables, method }, context) {
     const candidates = await gather(context, refs);
-    return context.put(selectCandidates(candidates, (usePrim ? prim : kruskal)(candidates, variables)));
+    return context.put(selectCandidates(candidates, IN_ONE_TASK[method](candidates, variables)));
   },
 };
 
@@ -75,7 +83,11 @@ function groupForests(forests: readonly TileForest[], limit: number): Ref<Candid
 }
 
 /** Each round at least halves the fragments that can still grow, so there are at most log₂ n + 1. */
-async function boruvka(job: Job, tasks: Ref<Candidates>[][], variables: number): Promise<Ref<Candidates>> {
+async function mergeInRounds(
+  job: Job,
+  tasks: Ref<Candidates>[][],
+  variables: number,
+): Promise<Ref<Candidates>> {
   const reducers = Math.max(Math.min(2, tasks.length), Math.ceil(variables / VARIABLES_A_REDUCER));
   const last = await job.loop(
     { forest: await job.put(joinCandidates([])), isDone: false },
@@ -110,13 +122,13 @@ export async function mergeForests(
 ): Promise<Ref<Candidates>> {
   const size = forests.reduce((sum, forest) => sum + forest.size, 0);
   if (spanningTree === 'boruvka' || (spanningTree === 'auto' && size > TASK_SIZE)) {
-    return boruvka(job, groupForests(forests, Math.min(TASK_SIZE, size / partitions)), variables);
+    return mergeInRounds(job, groupForests(forests, Math.min(TASK_SIZE, size / partitions)), variables);
   }
   if (forests.length === 1) return forests[0].candidates;
   const { mapped } = await job.superstep(mergeInOneTask, {
     label: 'Merging forests',
     tasks: [forests.map(({ candidates }) => candidates)],
-    shared: { variables, usePrim: spanningTree === 'prim' },
+    shared: { variables, method: spanningTree },
   });
   return mapped[0];
 }
