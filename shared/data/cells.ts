@@ -135,18 +135,6 @@ export function encodeColumn(
   return { codes: encoded, unseen };
 }
 
-/** A number for each row, NaN where the cell is missing or a word. The result is read-only. */
-export function columnNumbers(column: RawColumn, rules: CellRules = {}): Float64Array {
-  const { values, codes } = column.dense ?? column;
-  const isAbsent = missingTest(rules);
-  const table = Float64Array.from(values, (text) => (isAbsent(text) ? NaN : parseNumber(text)));
-  if (column.dense && table.every(Number.isNaN)) return column.dense.numbers;
-  const numbers = column.dense?.numbers.slice() ?? new Float64Array(codes.length).fill(NaN);
-  for (let row = 0; row < codes.length; row++)
-    if (numbers[row] !== numbers[row]) numbers[row] = table[codes[row]];
-  return numbers;
-}
-
 /** The text to write for a state, which reads back as that state: a typical number for a bin. */
 export function cellOfState(variable: Variable, state: number, decimal: '.' | ',' = '.'): string {
   const text = String(variable.binValues?.[state] ?? variable.states[state]);

@@ -13,8 +13,3 @@ export function csvCell(text: string, delimiter = ','): string {
   const needsQuotes = /["\r\n\t]/.test(safe) || safe.includes(delimiter) || /[,;]\s*[-+=@]/.test(safe);
   return needsQuotes || (safe === '' && delimiter === ' ') ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
-
-export function csvLine(cells: readonly string[], delimiter = ','): string {
-  // A lone empty cell is quoted, or its row would be read as a blank line.
-  return `${cells.map((cell) => csvCell(cell, delimiter)).join(delimiter) || '""'}\n`;
-}

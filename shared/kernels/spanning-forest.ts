@@ -13,7 +13,7 @@ export interface Edges {
 }
 
 /** Negative where edge `a` comes first. */
-export function compareEdges({ u, v, weight }: Edges, a: number, b: number): number {
+function compareEdges({ u, v, weight }: Edges, a: number, b: number): number {
   return weight[b] - weight[a] || u[a] - u[b] || v[a] - v[b];
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { cellEncoder, cellOfState, UNSEEN } from '../../shared/data/cells.js';
-import { csvCell, csvLine } from '../../shared/data/csv-output.js';
+import { csvCell } from '../../shared/data/csv-output.js';
 import { csvOf, randomNumbers, readCells, readStates } from '../support/tables.js';
 
 const random = randomNumbers();
@@ -273,7 +273,9 @@ describe('any text', () => {
 
   it('is safe as a name and as a state, and survives being written and read', async () => {
     const table = await readStates(
-      [texts, texts.toReversed(), texts.with(0, 'toString')].map((row) => csvLine(row)).join(''),
+      [texts, texts.toReversed(), texts.with(0, 'toString')]
+        .map((row) => `${row.map((text) => csvCell(text))}\n`)
+        .join(''),
       { header: true },
     );
     expect(table.variables.map(({ name }) => name)).toEqual(texts);
@@ -288,8 +290,6 @@ describe('any text', () => {
   });
 
   it('that is empty keeps its row in a table of one column', async () => {
-    expect(
-      (await readCells([['a'], ['x'], [''], ['y']].map((row) => csvLine(row)).join(''))).rows.length,
-    ).toBe(3);
+    expect((await readCells('a\nx\n""\ny\n')).rows.length).toBe(3);
   });
 });

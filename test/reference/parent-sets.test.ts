@@ -18,8 +18,8 @@ function expectSets(bytes, wanted) {
 
 it.each([
   ['sachs-2000', 562],
-  ['child-4000', 45_000],
-  ['alarm-4000', 700_000],
+  ['child-4000', 35_000],
+  ['alarm-4000', 400_000],
 ])('lists all parent sets of %s, in at most %i nodes', async (name, nodes) => {
   const { summary, output } = await runJob('parent-sets', sampleOf(name), {});
   expectSets(output.bytes, expectedOf(name));

@@ -1,4 +1,3 @@
-import { columnNumbers } from '../../shared/data/cells.js';
 import { tableOptions } from '../../shared/data/options.js';
 import { readRawChunks, sliceRows } from '../../shared/data/partition.js';
 import { scanTable, tableStages } from '../../shared/data/scan.js';
@@ -6,6 +5,7 @@ import { ingest, readChunks } from '../../shared/data/table.js';
 import { runPlan } from '../../shared/engine/plan.js';
 import { Values } from '../../shared/engine/store.js';
 import { runMap, runReduce } from '../../shared/engine/task.js';
+import { readCells as readTreeCells } from '../../shared/models/hoeffding/examples.js';
 import { jobOptions, parseOptions } from '../../shared/options.js';
 import * as z from 'zod';
 
@@ -90,8 +90,9 @@ export function readCells(content, { spelled, keepsEmptyRows, asNumbers, ...opti
       if (asNumbers)
         appendRows(
           rows,
-          { ...chunk, columns: chunk.columns.map((raw) => columnNumbers(raw)) },
-          (all, row) => all[row],
+          { ...chunk, columns: chunk.columns.map((raw) => readTreeCells(raw, false, {})) },
+          ({ dense, numbers, codes }, row) =>
+            dense && !Number.isNaN(dense[row]) ? dense[row] : numbers[codes[row]],
         );
       else appendRows(rows, chunk, (raw, row) => (raw.spelled ?? raw.values)[raw.codes[row]]);
     }

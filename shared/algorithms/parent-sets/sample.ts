@@ -29,7 +29,7 @@ export interface StoredSample {
 type Reading = { encoding: Ref<Encoding>; arities: number[] };
 
 /** The number of states that each variable is scored with. Missing is one more, where it occurs. */
-export function scoredArities({ variables, missing }: Table): number[] {
+function scoredArities({ variables, missing }: Table): number[] {
   return variables.map(({ states }, variable) => states.length + Number(missing[variable] > 0));
 }
 

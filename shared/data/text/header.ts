@@ -182,7 +182,7 @@ function followFirst(row: Row, first: Layout | undefined): boolean | undefined {
   return 2 * new Set(row.map(find).filter((at) => at >= 0)).size > first.columns.length || undefined;
 }
 
-export function isIndexColumn(name: string, values: readonly string[]): boolean {
+function isIndexColumn(name: string, values: readonly string[]): boolean {
   if (!/^(?:Unnamed: 0(?:\.\d+)?|__index_level_\d+__)?$/.test(name.trim())) return false;
   const distinct = new Set(values).size;
   return distinct === values.length || (distinct > 20 && values.every((text) => /^\d+$/.test(text)));

@@ -18,7 +18,7 @@ export function queuePrefixOf({ settings }: Pick<Controls, 'settings'>, status: 
 }
 
 /** Removes a run's queues and scratch objects, but for what `resume` needs. */
-export async function clearUp(controls: Clearing, status: CloudStatus): Promise<void> {
+async function clearUp(controls: Clearing, status: CloudStatus): Promise<void> {
   const { bucket, queues } = controls;
   const { phase, queueUrl, checkpoint, superstep } = status.cursor;
   const known = Array.from({ length: status.cursor.queues }, (_, reducer) => `${queueUrl}${reducer}`);

@@ -95,7 +95,7 @@ function walk({ arities, scopes, incidence }: Structure, starts: Int32Array): In
  * One front that crosses the graph from a far corner, as in reverse Cuthill-McKee. On a grid, min-fill grows
  * many fronts, which then meet in a cluster half as wide again.
  */
-export function sweepOrder(structure: Structure): Int32Array {
+function sweepOrder(structure: Structure): Int32Array {
   const variables = structure.arities.map((_, variable) => variable);
   return walk(structure, walk(structure, variables).reverse()).reverse();
 }
