@@ -69,11 +69,19 @@ const LONE_RECORD_NOTICE =
   'A file in the folder is one object with a list of records in it, and is read as one row. If those records ' +
   'are the rows, name the files themselves.';
 
-/** A folder may hold a file for each record, so there only an object with no plain field is a whole table. */
+/** Whether an object says nothing that `rows`, the table in it, leaves out. pandas' schema only describes them. */
+function holdsOnly(document: Record<string, unknown>, rows: unknown[] | undefined): boolean {
+  const values = Object.values(document);
+  if (!values.includes(rows)) return values.every((value) => Array.isArray(value) || isRecord(value));
+  const { schema } = document;
+  return values.length === (isRecord(schema) && Array.isArray(schema.fields) ? 2 : 1);
+}
+
+/** A folder may hold a file for each record, so there an object is a whole table only if it holds nothing else. */
 function unwrapInFolder(document: Record<string, unknown>, notices: string[]): unknown[] | undefined {
   try {
     const rows = unwrap(document);
-    if (Object.values(document).every((value) => Array.isArray(value) || isRecord(value))) return rows;
+    if (holdsOnly(document, rows)) return rows;
     if (rows) notices.push(LONE_RECORD_NOTICE);
   } catch (error) {
     if (!(error instanceof RecordFault)) throw error;

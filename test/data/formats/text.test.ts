@@ -65,6 +65,34 @@ describe('JSON', () => {
     expect(warnings).toEqual([expect.stringContaining('is read as one row')]);
   });
 
+  it('keeps the inner records and lists that lie beside a list of records in a file of a folder', async () => {
+    expect(
+      await readCells({
+        'f/1.json': '{"customer":{"city":"x"},"items":[{"a":1},{"a":2}]}',
+        'f/2.json': '{"customer":{"city":"y"},"items":[]}',
+        'f/3.json': '{"tags":["new"],"items":[{"a":3}]}',
+      }),
+    ).toMatchObject({
+      columns: ['customer.city', 'items', 'tags'],
+      rows: [
+        ['x', '[{"a":1},{"a":2}]', ''],
+        ['y', '[]', ''],
+        ['', '[{"a":3}]', '["new"]'],
+      ],
+      warnings: [expect.stringContaining('is read as one row')],
+    });
+  });
+
+  it("finds pandas' table layout in the files of a folder", async () => {
+    const text = '{"schema":{"fields":[{"name":"a"}]},"data":[{"a":1},{"a":2}]}';
+    expect((await readCells({ 'f/1.json': text, 'f/2.json': text })).rows.flat()).toEqual([
+      '1',
+      '2',
+      '1',
+      '2',
+    ]);
+  });
+
   it('does not take a bracket in a CSV header for JSON', async () => {
     expect((await readCells('[kg],[m]\n1,2\n')).columns).toEqual(['[kg]', '[m]']);
   });
