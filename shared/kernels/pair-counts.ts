@@ -20,9 +20,9 @@ const FEWEST_TABLED = 256;
 /** One counter takes fewer rows than this. */
 export const MOST_ROWS = 2 ** 31;
 
-/** Fresh memory costs page faults, so the last counter's is kept if it is no larger than this. */
+/** A fresh instance costs page faults, so those of closed counters are kept, up to this much memory in all. */
 const MOST_SPARE_BYTES = 2 ** 25;
-let spare: PlaneKernel | undefined;
+const spares: PlaneKernel[] = [];
 
 /** Counts of every pair of a left and a right plane. They are sums over rows, so they add across partitions. */
 export interface PairCounts<Counts = Uint32Array | Float64Array> {
@@ -60,7 +60,7 @@ export async function sumPairCounts(parts: AsyncIterable<PairCounts>): Promise<P
  */
 export class PairCounter {
   /** An instance of its own, whose memory holds the counts from one chunk to the next. */
-  private readonly kernel = spare ?? newPlaneKernel();
+  private readonly kernel = spares.pop() ?? newPlaneKernel();
   private readonly counts: PairCounts<Uint32Array>;
   private readonly at;
   private readonly stride: number;
@@ -73,7 +73,6 @@ export class PairCounter {
     private readonly left: readonly number[],
     private readonly right?: readonly number[],
   ) {
-    spare = undefined;
     this.isTabled = sumOf(left) >= FEWEST_TABLED;
     const sides = [left, right ?? left];
     const [height, width] = sides.map((planes) => roundUp(sumOf(planes), this.isTabled ? BLOCK_PLANES : 4));
@@ -123,9 +122,10 @@ export class PairCounter {
     return this.counts;
   }
 
-  /** Lets the next counter have this one's memory. */
+  /** Lets a later counter have this one's memory. */
   close(): void {
-    if (this.kernel.buffer.byteLength <= MOST_SPARE_BYTES) spare = this.kernel;
+    const bytes = sumOf([...spares, this.kernel].map(({ buffer }) => buffer.byteLength));
+    if (bytes <= MOST_SPARE_BYTES) spares.push(this.kernel);
   }
 
   private countPacked(): void {

@@ -86,3 +86,13 @@ it('counts hundreds of planes by tables as it counts a few by popcounts', () => 
     counter.close();
   }
 });
+
+it('keeps open counters apart when they take over the memory of closed ones', () => {
+  for (const round of [1, 2, 3]) {
+    const lengths = [1, 2, 3, 4].map((counter) => 50 * round + counter);
+    const counters = lengths.map(() => new PairCounter([1], [1]));
+    counters.forEach((counter, at) => counter.add([new Uint8Array(lengths[at])]));
+    expect(counters.map((counter) => counter.finish().joint[0])).toEqual(lengths);
+    for (const counter of counters) counter.close();
+  }
+});
