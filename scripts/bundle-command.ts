@@ -1,7 +1,9 @@
 /**
- * Node takes longer to start its loader of ES modules and fetch thirty chunks than Belfry takes to answer a small
- * query. So the command is built a second time, as one CommonJS file that holds just what such a query runs.
+ * Node takes longer to fetch and compile thirty ES modules than Belfry takes to answer a small query. So the
+ * command is built a second time, as one script of just what such a query runs, with V8's bytecode for it.
  */
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
 
@@ -29,16 +31,32 @@ function borrowChunks({ outputs }: Metafile): Plugin {
   };
 }
 
-/** `chunks` describes the package's split bundle. */
+/** `chunks` describes the package's split bundle. cli/bin.ts calls the script. */
 export async function bundleCommand(common: BuildOptions, chunks: Metafile): Promise<void> {
+  const script = { ...common, format: 'cjs', define: { 'import.meta.url': '__url' } } as const;
   await build({
-    ...common,
-    entryPoints: { belfry: 'cli/bin.ts', query: 'cli/main.ts' },
-    outdir: 'dist',
-    outExtension: { '.js': '.cjs' },
-    format: 'cjs',
-    banner: { js: "'use strict';const __url=require('node:url').pathToFileURL(__filename).href;" },
-    define: { 'import.meta.url': '__url' },
-    plugins: [borrowChunks(chunks)],
+    ...script,
+    entryPoints: ['cli/bin.ts'],
+    outfile: 'dist/belfry.cjs',
+    banner: { js: "const __url=require('node:url').pathToFileURL(__filename).href;" },
   });
+  const { outputFiles } = await build({
+    ...script,
+    entryPoints: ['cli/main.ts'],
+    banner: undefined,
+    plugins: [borrowChunks(chunks)],
+    write: false,
+  });
+  // Node allows no `import()` in a script that comes from a cache.
+  const body = outputFiles[0].text.replace(/^#!.*/, '').replaceAll('import("./', '__load("./');
+  writeFileSync('dist/query.cjs', `(function(require,__url,__load){'use strict';${body}\n})`);
+
+  // The cache holds the functions that have run.
+  execFileSync(
+    process.execPath,
+    ['dist/belfry.cjs', 'infer', 'examples/commutes.model.json', '--given', 'late=yes'],
+    {
+      env: { ...process.env, BELFRY_SAVE_CODE_CACHE: '1' },
+    },
+  );
 }

@@ -60,7 +60,7 @@ is_timed = len(sys.argv) < 4
 iterations = count_iterations() if is_timed else int(sys.argv[3])
 run = compile_run(iterations)
 times = []
-for _ in range(4 if is_timed else 1):
+for _ in range(16 if is_timed else 1):
     began = time.perf_counter()
     marginals = np.asarray(run(start)[1])
     times.append(time.perf_counter() - began)

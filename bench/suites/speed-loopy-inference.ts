@@ -30,7 +30,7 @@ export default async function (): Promise<Results> {
   while (distanceOf(firstsOf(compile(tolerance))) > theirs) tolerance /= 2;
 
   const compiled = compile(tolerance);
-  const warm = await timeWarm(() => compiled.marginals(), 5, 2);
+  const warm = await timeWarm(() => compiled.marginals(), 15, 2);
   const ours = distanceOf(firstsOf(compiled));
   const whole = timeProcess(
     belfryCommand('infer', path, '--method', 'loopy', '--tolerance', tolerance, '--json'),

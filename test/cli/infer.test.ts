@@ -14,6 +14,13 @@ const given = ['--given', 'asia=yes', '--given', 'dysp=yes'];
 beforeAll(() => saveModel(asia(), model));
 
 describe('infer', () => {
+  it('answers alike where the cached bytecode does not suit Node', async () => {
+    const args = ['infer', model, ...given, '--json'];
+    // V8 refuses a cache that was made under other flags, as it does one from another version.
+    const uncached = await belfry(args, { env: { NODE_OPTIONS: '--max-semi-space-size=3' } });
+    expect(uncached.json()).toEqual((await belfry(args)).json());
+  });
+
   it('prints marginals as JSON and as bars', async () => {
     const answer = (await belfry(['infer', model, ...given, '--query', 'tub,lung', '--json'])).json();
     expect(answer).toMatchObject({ method: 'junction-tree', exact: true, converged: true });
