@@ -40,7 +40,7 @@ def climb_pgmpy(frame):
 
 def climb_pgmpy_remembering(frame):
     """
-    As it comes, pgmpy does not finish on a wide table: it keeps too few scores for one step, and walks the graph
+    As it comes, pgmpy is too slow for a wide table: it keeps too few scores for one step, and walks the graph
     anew for every move. This is its own search, with the scores and the answers about paths remembered.
     """
     import networkx

@@ -111,7 +111,7 @@ export default async function measure(): Promise<Results> {
     `**These are estimates**, by \`npm run bench -- scale\`, at a concurrency of ${CONCURRENCY.toLocaleString('en')}. One core here reads ` +
     `${speeds[0]} MB of 50 binary columns a second and counts ${speeds[1]} MB. A function is assumed to be half as ` +
     'fast; `shared/engine/aws/estimate.ts` has the assumed latencies and the count of requests. ' +
-    `Hepar II (4,000 rows) is put at ${Number((hepar.nodes / 1e9).toPrecision(2))} billion nodes and ${Math.round(hepar.coreHours)} core-hours here, from a minute of its ` +
+    `Hepar II (4,000 rows) is put at ${Number((hepar.nodes / 1e9).toPrecision(2))} billion nodes and ${Math.round(hepar.coreHours)} core-hours here, give or take a factor of two, from a minute of its ` +
     `tasks, and is run with \`--partitions ${CONCURRENCY} --task-seconds ${HEPAR_TASK_SECONDS}\`; its tasks are taken to be evenly filled, so that time is a lower bound.`;
   await replaceSection(
     'docs/operations.md',
