@@ -2,9 +2,8 @@
 import { cleanText } from '../cells.js';
 import { isAmbiguousNumber, isWritten, respellNumber, type DecimalMark } from '../numbers.js';
 
-/** The mark that a column's cells show: all but a few are numbers under it, and some under it alone. */
-function markShown(cells: readonly string[]): '.' | ',' | undefined {
-  const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
+/** The mark that a column's cells with digits show: all but a few are numbers under it, and some under it alone. */
+function markShown(texts: readonly string[]): '.' | ',' | undefined {
   const [point, comma] = (['.', ','] as const).map(
     (mark) => texts.filter((text) => respellNumber(text, mark) !== undefined).length,
   );
@@ -23,11 +22,12 @@ export function findMarks(
   const has = (mark: string): boolean =>
     data.some((row) => row.some((cell) => cell.length > 1 && cell.includes(mark)));
   if (!has(',') && (delimiter === ',' || (delimiter !== ';' && !has('.')))) return [];
-  const columns = Array.from({ length: width }, (_, column) => data.map((row) => row[column] ?? ''));
+  const columns = Array.from({ length: width }, (_, column) =>
+    data.map((row) => cleanText(row[column] ?? '')).filter((text) => /\d/.test(text)),
+  );
   const shown = columns.map(markShown);
   const marks = new Set(shown.filter((mark) => mark !== undefined));
-  return columns.map((cells, column): DecimalMark => {
-    const texts = cells.map(cleanText).filter((text) => /\d/.test(text));
+  return columns.map((texts, column): DecimalMark => {
     if (shown[column] || !texts.every(isWritten)) return shown[column] ?? '.';
     if (marks.size === 1) return [...marks][0];
     const hasComma = texts.some((text) => text.includes(',') && isAmbiguousNumber(text));
