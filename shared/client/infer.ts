@@ -1,6 +1,5 @@
 /** Questions about a model, answered in this process or as a job. Schemas and engines load only where needed. */
 import type { Variable } from '../data/variable.js';
-import { isPipe } from '../engine/local/disk.js';
 import { localFiles } from '../engine/local/files.js';
 import { InputError } from '../errors.js';
 import { compileModel } from '../models/inference/compile.js';
@@ -9,6 +8,7 @@ import { nameSolution, solve, type Inference } from '../models/questions/answer.
 import { readQuestion, type QuestionOptions } from '../models/questions/question.js';
 import { formatUaiResult, taskFor, uaiFormatOf } from '../models/questions/uai-results.js';
 import { loadModel } from './load-model.js';
+import { isReadOnce } from './open-pipe.js';
 import type { RunControl } from './run-job.js';
 
 export interface InferOptions extends QuestionOptions {
@@ -88,7 +88,7 @@ export async function answerQuestion(
   await outputs?.checkOutput(output as string, addresses);
 
   // A job reads evidence and cluster graphs from pipes too, and refuses to read one twice.
-  const pipes = await Promise.all(addresses.map((address) => address === '-' || isPipe(address)));
+  const pipes = await Promise.all(addresses.map(isReadOnce));
   if (format && typeof model === 'string' && pipes[0])
     throw new InputError(
       `A .${format} file needs the model a second time. Save it to a file, and name that.`,

@@ -6,9 +6,10 @@ import { explained } from '../../engine/aws/aws-errors.js';
 import { Bucket } from '../../engine/aws/bucket.js';
 import { isNamed, s3Client } from '../../engine/aws/clients.js';
 import { parseS3Address } from '../../engine/aws/s3-files.js';
-import { diskFiles, isPipe } from '../../engine/local/disk.js';
+import { diskFiles } from '../../engine/local/disk.js';
 import { InputError } from '../../errors.js';
 import type { UploadOptions } from '../deployment.js';
+import { isReadOnce } from '../open-pipe.js';
 import { withStack, type Deployment } from './stack.js';
 
 /** S3 takes 10,000 parts. Input of unknown size can be 160 GB at this part size. */
@@ -72,7 +73,7 @@ export async function upload(
   if (repeated)
     throw new InputError(`Two of the files are named ${repeated}. Upload them with different --to prefixes.`);
   for (const path of paths) {
-    if (path === '-' || (await isPipe(path)))
+    if (await isReadOnce(path))
       throw new InputError(`${path} is a pipe, not a file. Save it to a file, and upload that.`);
     await diskFiles().list(path);
   }
